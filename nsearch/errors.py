@@ -1,0 +1,36 @@
+"""The errors that a user can act on."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """A file, a name or a setting is wrong. The message names the cause."""
+
+
+class MissingDataError(InputError):
+    """A benchmark file is in no mirror, and cannot be downloaded."""
+
+
+class SolutionError(ValueError):
+    """A solution breaks its problem's rules, or does not have the score claimed for it."""
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
+    """The error for a name that is not among `known`, with the likeliest right one."""
+    names = list(known)
+    if close := difflib.get_close_matches(str(name).lower(), names, n=1):
+        return InputError(f"unknown {kind} {name!r}: did you mean {close[0]!r}?")
+    expected = f"expected one of {', '.join(names)}" if names else "there are none"
+    return InputError(f"unknown {kind} {name!r}: {expected}")
+
+
+def whole_number(what: str, value: object, low: int, high: int) -> int:
+    """`value` as an integer from `low` to `high`."""
+    try:
+        number = int(str(value))
+    except ValueError:
+        number = None
+    if number is None or not low <= number <= high:
+        raise InputError(f"{what} is {value}, expected a whole number from {low} to {high:,}")
+    return number

@@ -1,0 +1,218 @@
+"""LDS and NS on several cores, with the answer of one.
+
+The top level runs interpreted, from the algorithm's own source, and takes the result of each
+sub-search from a pool. The pool works ahead on a guess of what will be asked next. A wrong guess
+wastes time and changes nothing. Compiled models use threads; all others, processes.
+"""
+
+import math
+import os
+import signal
+import tempfile
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextlib import ExitStack
+from dataclasses import replace
+from itertools import islice
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from nsearch.compiler import rebound
+from nsearch.run import Found, Path, Run, best_of, folds_of, listed
+from nsearch.workspace import Search, descend, note_score, out_of_budget
+
+Guess = Callable[["Workers", Path], Iterator[Path]]
+worker = threading.local()
+
+
+class Report(NamedTuple):
+    found: Found
+    cut_short: bool
+    playouts: int
+    steps: int
+    deepest: int
+    folds: int
+
+
+def up_the_path(workers: "Workers", asked: Path) -> Iterator[Path]:
+    """LDS goes on with the other moves at each node above."""
+    for depth in reversed(range(workers.top, len(asked))):
+        for rank in range(1, workers.search.counts[depth]):
+            yield (*asked[:depth], int(workers.search.moves[depth][rank]))
+
+
+def down_the_line(workers: "Workers", asked: Path) -> Iterator[Path]:
+    """NS goes on along the line of its best sub-search, unless a better one turns up."""
+    line = workers.line if workers.line[: len(asked) - 1] == asked[:-1] else ()
+    for depth in range(len(asked) - 1, max(len(asked), len(line))):
+        node = line[:depth] if line else asked[:-1]
+        for move in workers.moves_at(node):
+            if not (workers.run.shortcuts and line[depth : depth + 1] == (move,)):
+                yield (*node, move)
+
+
+class Workers:
+    def __init__(self, run: Run, algorithm: Any, function: Any, model: Any, search: Search) -> None:
+        self.run, self.algorithm, self.model, self.search = run, algorithm, model, search
+        self.function = function
+        self.pending: dict[Future[Report], tuple[Path, int]] = {}
+        self.reports: dict[Path, Report] = {}
+        self.taken: set[Path] = set()
+        self.nodes: dict[Path, tuple[Any, Path]] = {}
+        self.line: Path = ()
+        self.line_score = -math.inf
+        self.top = 0
+
+    def lead(self, model: Any, search: Search, depth: int, level: int, floor: float) -> float:
+        self.top = depth
+        with ExitStack() as stack:
+            self.start_pool(stack, level)
+            try:
+                return rebound(self.algorithm.function, self.fetch)(model, search, depth, level, floor)
+            finally:
+                self.flags[:] = 1
+                for future in list(self.pending):
+                    self.collect(future)
+                if search.tally.over and search.tally.best < search.tally.goal:
+                    for report in self.reports.values():
+                        self.adopt(report.found)
+
+    def start_pool(self, stack: ExitStack, level: int) -> None:
+        run, threads = self.run, self.run.threads
+        settings = Run(seed=run.seed, shortcuts=run.shortcuts)
+        shared = (settings, self.function, self.algorithm.answer_is_end, self.model, level - 1)
+        if self.function is not self.algorithm.function:
+            self.flags = np.zeros(8 * threads, np.uint8)
+            pool = ThreadPoolExecutor(threads, initializer=set_up, initargs=(self.flags, *shared))
+            self.pool = stack.enter_context(pool)
+            return
+
+        import loky  # unlike multiprocessing, it takes classes from a notebook or a script
+
+        file = os.path.join(stack.enter_context(tempfile.TemporaryDirectory()), "flags")
+        self.flags = np.memmap(file, np.uint8, "w+", shape=8 * threads)
+        with run.paused():
+            processes = loky.ProcessPoolExecutor(
+                threads, initializer=set_up_process, initargs=(file, *shared)
+            )
+            stack.callback(processes.shutdown, kill_workers=True)
+            wait([processes.submit(time.sleep, 0.05) for _ in range(threads)])
+        self.pool = processes
+
+    def fetch(self, model: Any, search: Search, depth: int, level: int, floor: float) -> float:
+        """Stands in for the algorithm's call to itself."""
+        asked = listed(search.path, depth)
+        floor = max(floor, float(search.tally.best)) if self.run.shortcuts else floor
+        while asked not in self.reports:
+            if out_of_budget(search):
+                return -math.inf
+            self.plan(asked, floor)
+            for future in wait(self.pending, 0.02, FIRST_COMPLETED).done:
+                self.collect(future)
+        self.taken.add(asked)
+        found = self.reports.pop(asked).found
+        self.adopt(found)
+        self.follow(asked, found)
+        return found.score
+
+    def follow(self, asked: Path, found: Found) -> None:
+        """Track the line that NS is on: the best score, and of equals the move tried first."""
+        depth = len(asked) - 1
+        if found.score == self.line_score and len(self.line) > depth and found.path:
+            tried = listed(self.search.moves[depth], self.search.counts[depth])
+            if self.line[depth] in tried[tried.index(asked[-1]) :]:
+                self.line = found.path
+        elif found.score > self.line_score:
+            self.line_score, self.line = found.score, found.path
+
+    def plan(self, asked: Path, floor: float) -> None:
+        """Keep the pool on the first sub-searches that are still unknown, and off any other."""
+        guesses = self.algorithm.guess(self, asked)
+        unknown = (p for p in guesses if p != asked and p not in self.reports and p not in self.taken)
+        wanted = [asked, *islice(unknown, 2 * self.run.threads - 1)]
+        for path, flag in self.pending.values():
+            if path not in wanted:
+                self.flags[flag] = 1
+        for path in wanted:
+            busy = dict(task for task in self.pending.values() if not self.flags[task[1]])
+            free = set(range(len(self.flags))) - {flag for _, flag in self.pending.values()}
+            if path not in busy and free:
+                flag = free.pop()
+                self.flags[flag] = 0
+                self.pending[self.pool.submit(search_below, path, flag, floor)] = (path, flag)
+
+    def collect(self, future: Future[Report]) -> None:
+        path, _ = self.pending.pop(future)
+        report, tally = future.result(), self.search.tally
+        tally.playouts += report.playouts
+        tally.steps += report.steps
+        tally.deepest = max(tally.deepest, report.deepest)
+        if report.folds:
+            self.model.folder.folds += report.folds
+        if not report.cut_short or tally.over:
+            self.reports[path] = report
+
+    def adopt(self, found: Found) -> None:
+        """Leave the search as if it had found this itself."""
+        if found.path:
+            for depth, move in enumerate(found.path):
+                self.search.path[depth] = move
+            self.search.tally.length = len(found.path)
+            note_score(self.search, found.score)
+
+    def moves_at(self, node: Path) -> Path:
+        if node not in self.nodes:
+            if node[:-1] in self.nodes and node:
+                state, moves = self.nodes[node[:-1]][0].copy(), node[-1:]
+            else:
+                state, moves = self.model.start(), node
+            for move in moves:
+                self.model.play(state, move)
+            buffer: dict[int, int] = {}
+            self.nodes[node] = (state, listed(buffer, self.model.moves(state, buffer)))
+        return self.nodes[node][1]
+
+
+def set_up(flags: np.ndarray, run: Run, function: Any, at_end: bool, model: Any, level: int) -> None:
+    worker.job = (flags, function, at_end, model, level)
+    worker.search = replace(run).open(model, level)
+    worker.path = ()
+
+
+def set_up_process(file: str, *shared: Any) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C
+    np.seterr(over="ignore")
+    threading.Thread(target=exit_with_parent, args=(os.getppid(),), daemon=True).start()
+    set_up(np.memmap(file, np.uint8, "r+"), *shared)
+
+
+def exit_with_parent(parent: int) -> None:
+    while os.getppid() == parent:
+        time.sleep(0.5)
+    os._exit(1)
+
+
+def search_below(path: Path, flag: int, floor: float) -> Report:
+    """One sub-search, in a worker."""
+    flags, function, answer_is_end, model, level = worker.job
+    if flags[flag]:
+        return Report(Found(-math.inf, ()), True, 0, 0, 0, 0)
+    search = worker.search._replace(stop=np.asarray(flags[flag : flag + 1]))
+    tally, folds = search.tally, folds_of(model)
+    tally.playouts, tally.steps, tally.over = 0, 0, False
+    tally.best, tally.best_length = -math.inf, -1
+    # A sub-search changes no state above its own, so the last path's states still stand.
+    shared = len(os.path.commonprefix([worker.path[:-1], path[:-1]]))
+    for depth in range(shared, len(path)):
+        descend(model, search, depth, path[depth])
+    worker.path = path
+    score = function(model, search, len(path), level, floor)
+    found = best_of(search)
+    if answer_is_end and not tally.over:
+        found = Found(score, listed(search.path, tally.length) if score >= floor else ())
+    cut_short = bool(tally.over and tally.best < tally.goal)
+    counts = (int(tally.playouts), int(tally.steps), int(tally.deepest), folds_of(model) - folds)
+    return Report(found, cut_short, *counts)

@@ -1,0 +1,287 @@
+"""The paper's model of a Graeco-Latin square: a variable for each cell of each of two squares.
+
+A board has a bit for each cell, in rows of 8, 16 or 32. `state.can[side, word, value]` is the board
+of free cells whose domain holds the value, and `state.holds` that of the cells that took it. A move
+is ``side << 15 | cell << 5 | value``.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from nsearch.bits import bit, bitset, insert, lowest, noise, popcount
+from nsearch.compiler import compiled
+from nsearch.problem import Moves, State
+from nsearch.workspace import new_record
+
+MOVE = 0xFFFF  # the low bits of a sort key
+NOTHING, DEAD_END = -1, -2
+
+
+@compiled
+class Cells(NamedTuple):
+    root: Any
+    cross: np.ndarray  # [cell, word]: its row and its column
+    schedule: np.ndarray  # [free variables]: the next one, when `deg` goes without MAC
+    row_starts: np.ndarray  # [word]: the first cell of each row
+    shift: int  # a row is 1 << shift bits wide
+    dom: bool
+    mac: bool
+    seed: int  # -1 if the lowest value wins a tie
+    max_depth: int
+    max_moves: int  # the order
+
+    goal = 0.0  # type: ignore[misc]
+
+    def start(self) -> State:
+        return self.root.copy()
+
+    def score(self, state: State) -> float:
+        return float(-state.unassigned)
+
+    def code(self, state: State, move: int, depth: int) -> int:
+        return move
+
+    # The heuristic.
+
+    def moves(self, state: State, moves: Moves) -> int:
+        if state.dead or state.unassigned == 0:
+            return 0
+        variable, count = self.next_variable(state), 0
+        values = self.domain(state, variable)
+        while values:
+            count = insert(moves, count, self.sort_key(state, variable, lowest(values)))
+            values &= values - 1
+        for rank in range(count):
+            moves[rank] &= MOVE
+        return count
+
+    def best_move(self, state: State, moves: Moves) -> int:
+        if state.dead or state.unassigned == 0:
+            return -1
+        variable, best = self.next_variable(state), 1 << 62
+        values = self.domain(state, variable)
+        if values & (values - 1) == 0:
+            return variable << 5 | lowest(values)
+        while values:
+            best = min(best, self.sort_key(state, variable, lowest(values)))
+            values &= values - 1
+        return best & MOVE
+
+    def domain(self, state: State, variable: int) -> int:
+        side, word, values = variable >> 10 & 1, variable >> 6 & 15, np.int64(0)
+        for value in range(state.can.shape[2]):
+            values |= (state.can[side, word, value] >> (variable & 63) & 1) << value
+        return values
+
+    def sort_key(self, state: State, variable: int, value: int) -> int:
+        """How many values the move would remove from other variables, counted without playing."""
+        side, cell, move = variable >> 10 & 1, variable & 1023, variable << 5 | value
+        other, removed = np.int64(state.value[1 - side, cell]), 0
+        for word in range(state.can.shape[1]):
+            rivals = self.cross[cell, word]
+            if other >= 0:
+                rivals |= state.holds[1 - side, word, other]
+                removed += popcount(state.can[1 - side, word, other] & state.holds[side, word, value])
+            removed += popcount(state.can[side, word, value] & rivals)
+        if other < 0 and state.paired[side, value]:
+            removed += popcount(self.domain(state, variable ^ 1024) & state.paired[side, value])
+        return removed << 32 | (noise(self.seed, int(move)) >> 16 << 16 if self.seed >= 0 else 0) | move
+
+    def next_variable(self, state: State) -> int:
+        if self.dom:
+            return self.smallest_domain(state)
+        if self.mac:
+            return self.fewest_free_neighbours(state)
+        return self.schedule[state.unassigned]
+
+    def fewest_free_neighbours(self, state: State) -> int:
+        best = 1 << 62
+        for side in range(2):
+            for word in range(state.can.shape[1]):
+                free = state.free[side, word]
+                while free:
+                    cell = word << 6 | lowest(free)
+                    degree = np.int64(state.in_row[side, cell >> self.shift & 31])
+                    degree += state.in_column[side, cell & ((1 << self.shift) - 1) & 31]
+                    best = min(best, degree << 11 | side << 10 | cell)
+                    free &= free - 1
+        return best & 2047
+
+    def smallest_domain(self, state: State) -> int:
+        """Counts 64 domains at once, in six binary digits of a word each."""
+        best = 1 << 62
+        for side in range(2):
+            for word in range(state.can.shape[1]):
+                ones = twos = fours = eights = sixteens = more = np.int64(0)
+                for value in range(state.can.shape[2]):
+                    carry = state.can[side, word, value]
+                    ones, carry = ones ^ carry, ones & carry
+                    twos, carry = twos ^ carry, twos & carry
+                    fours, carry = fours ^ carry, fours & carry
+                    eights, carry = eights ^ carry, eights & carry
+                    sixteens, more = sixteens ^ carry, more | sixteens & carry
+                least, size = state.free[side, word], 0
+                for digit in (more, sixteens, eights, fours, twos, ones):
+                    size = 2 * size + (least & ~digit == 0)
+                    least = least & ~digit if least & ~digit else least
+                if least:
+                    best = min(best, size << 11 | side << 10 | word << 6 | lowest(least))
+        return best & 2047
+
+    # Propagation.
+
+    def play(self, state: State, move: int) -> None:
+        while move >= 0:
+            self.assign(state, np.int64(move))
+            move = self.consequence(state)
+        state.dead = move == DEAD_END
+
+    def assign(self, state: State, move: int) -> None:
+        side, cell, value = move >> 15 & 1, move >> 5 & 1023, move & 31
+        here, other = cell >> 6, np.int64(state.value[1 - side, cell])
+        if self.mac:
+            state.changed[side] |= self.domain(state, move >> 5)
+            state.changed[1 - side] |= state.paired[side, value] if other < 0 else 1 << other
+            state.in_row[side, cell >> self.shift] -= 1
+            state.in_column[side, cell & ((1 << self.shift) - 1)] -= 1
+        for any_value in range(state.can.shape[2]):
+            state.can[side, here, any_value] &= ~bit(cell)
+        state.free[side, here] &= ~bit(cell)
+        state.holds[side, here, value] |= bit(cell)
+        state.value[side, cell] = value
+        state.unassigned -= 1
+        for word in range(state.can.shape[1]):
+            state.can[side, word, value] &= ~self.cross[cell, word]
+        if other < 0:
+            taken = state.paired[side, value]
+            while taken:
+                state.can[1 - side, here, lowest(taken)] &= ~bit(cell)
+                taken &= taken - 1
+        else:
+            state.paired[side, value] |= 1 << other
+            state.paired[1 - side, other] |= 1 << value
+            for word in range(state.can.shape[1]):
+                state.can[side, word, value] &= ~state.holds[1 - side, word, other]
+                state.can[1 - side, word, other] &= ~state.holds[side, word, value]
+
+    def consequence(self, state: State) -> int:
+        """DEAD_END if a domain is empty. With MAC, the next forced move. Otherwise NOTHING."""
+        single = NOTHING
+        for side in range(2):
+            for word in range(state.can.shape[1]):
+                once = twice = np.int64(0)
+                for value in range(state.can.shape[2]):
+                    twice |= once & state.can[side, word, value]
+                    once |= state.can[side, word, value]
+                if once != state.free[side, word]:
+                    return DEAD_END
+                if self.mac and single < 0 and once != twice:
+                    single = side << 10 | word << 6 | lowest(once ^ twice)
+        if single >= 0:
+            return single << 5 | lowest(self.domain(state, single))
+        for side in range(2):
+            while state.changed[side]:
+                move = self.channel(state, side, lowest(state.changed[side]))
+                if move != NOTHING:
+                    return move
+                state.changed[side] &= state.changed[side] - 1
+        return NOTHING
+
+    def channel(self, state: State, side: int, value: int) -> int:
+        """A value with no place in a row or column is a dead end; with one place, it goes there."""
+        width = np.int64(1) << self.shift
+        move, once, twice = NOTHING, np.int64(0), np.int64(0)
+        for word in range(state.can.shape[1]):
+            places = state.can[side, word, value] | state.holds[side, word, value]
+            starts = self.row_starts[word]
+            if self.rows_in(places, starts) != starts:
+                return DEAD_END
+            crowded = self.rows_in(places & (places - starts), starts)
+            alone = state.can[side, word, value] & ~((crowded << width) - crowded)
+            if alone and move < 0:
+                move = side << 15 | (word << 6 | lowest(alone)) << 5 | value
+            once, twice = once | places, twice | once & places
+        half = np.int64(32)
+        while half >= width:  # fold the rows of a word onto its first
+            once, twice = once | once >> half, twice | twice >> half | once & once >> half
+            half >>= 1
+        columns = (np.int64(1) << self.max_moves) - 1
+        if once & columns != columns:
+            return DEAD_END
+        for word in range(state.can.shape[1]):
+            alone = state.can[side, word, value] & (columns & ~twice) * self.row_starts[word]
+            if alone and move < 0:
+                move = side << 15 | (word << 6 | lowest(alone)) << 5 | value
+        return move
+
+    def rows_in(self, board: int, starts: int) -> int:
+        """The first bit of each row that has any bit set."""
+        last = (np.int64(1) << self.shift) - 1
+        low = (starts << last) - starts
+        return (((board & low) + low) | board) >> last & starts
+
+    def report(self, path: Any) -> list[list[list[int | None]]]:
+        state = self.start()
+        for move in path:
+            self.play(state, move)
+        order = range(self.max_moves)
+        pairs = [[state.value[:, row << self.shift | column] for column in order] for row in order]
+        return [[[int(v) if v >= 0 else None for v in pair] for pair in row] for row in pairs]
+
+
+def cells(
+    order: int, var: str = "deg", sym: bool = False, mac: bool = False, seed: int | None = None
+) -> Cells:
+    values = next(size for size in (8, 12, 16, 32) if size >= order)  # one kernel for each
+    shift = (values - 1).bit_length()
+    words = values << shift >> 6
+    grid = np.arange(order)[:, None] << shift | np.arange(order)
+    root = new_record(
+        *[(name, "i8", (2, words, values)) for name in ("can", "holds")],
+        ("free", "i8", (2, words)),
+        ("paired", "i8", (2, values)),  # the other side's values that each value has met
+        ("changed", "i8", (2,)),  # the values whose rows and columns MAC must look at again
+        ("value", "i1", (2, 64 * words)),
+        *[(name, "u1", (2, values)) for name in ("in_row", "in_column")],  # free variables
+        ("unassigned", "i8"),
+        ("dead", "?"),
+    )
+    root.free[:] = bitset(grid.ravel(), words)
+    root.can[:, :, :order] = root.free[:, :, None]
+    root.value[:], root.in_row[:], root.in_column[:] = -1, order, order
+    root.unassigned = 2 * order**2
+    cross = np.zeros((64 * words, words), np.int64)
+    for (row, column), cell in np.ndenumerate(grid):
+        cross[cell] = bitset([*grid[row], *grid[:, column]], words)
+    schedule = np.zeros(root.unassigned + 1, np.int64)
+    settings = (shift, var == "dom", mac, -1 if seed is None else seed, 2 * order**2, order)
+    model = Cells(root, cross, schedule, bitset(grid[:, 0], words), *settings)
+
+    with np.errstate(over="ignore"):
+        if sym:
+            break_symmetries(model, grid)
+        root.changed[:] = 2**order - 1 if mac else 0
+        model.play(root, model.consequence(root))
+    fill_schedule(model, grid)
+    return model
+
+
+def break_symmetries(model: Cells, grid: np.ndarray) -> None:
+    """Sort both first rows and one first column. Row i of the other starts with 1 to i + 1."""
+    root = model.root
+    for k in range(len(grid)):
+        for variable in {grid[0, k], 1024 | grid[0, k], grid[k, 0]}:
+            model.assign(root, variable << 5 | k)
+    for row, cell in enumerate(grid[1:, 0], 1):
+        root.can[1, cell >> 6, row + 2 :] &= ~bit(cell)
+
+
+def fill_schedule(model: Cells, grid: np.ndarray) -> None:
+    """Without MAC, `deg` depends on no value, so the order of the variables is known at once."""
+    free = model.root.value[:, grid] < 0
+    for count in range(free.sum(), 0, -1):
+        degree = np.where(free, free.sum(1, keepdims=True) + free.sum(2, keepdims=True), 99)
+        side, row, column = np.unravel_index(degree.argmin(), free.shape)
+        free[side, row, column] = False
+        model.schedule[count] = side << 10 | grid[row, column]

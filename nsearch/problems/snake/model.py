@@ -1,0 +1,114 @@
+"""Snake-in-the-Box on a bitboard. A move is the vertex that the head goes to."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from nsearch.bits import bit, bitset, insert, lowest, popcount
+from nsearch.compiler import compiled
+from nsearch.problem import Moves, State
+from nsearch.workspace import new_record
+
+VERTEX = 0xFFFF  # the low bits of a sort key
+
+
+@compiled
+class Snake(NamedTuple):
+    """A word of `state.free` is a cube of dimension 6; the other axes lead to other words."""
+
+    root: Any
+    around: np.ndarray  # [vertex % 64]: its neighbours in its own word
+    ties: np.ndarray  # [vertex]: all 0, unless a seed breaks ties
+    max_depth: int
+    max_moves: int
+
+    def start(self) -> State:
+        return self.root.copy()
+
+    def open_axes(self, state: State) -> int:
+        """A bit for each axis along which the head can move."""
+        head = np.int64(state.head)
+        word, place = head >> 6, head & 63
+        axes = np.int64(0)
+        for axis in range(6):
+            axes |= (state.free[word] >> (place ^ 1 << axis) & 1) << axis
+        step = 1
+        while step < len(state.free):
+            axes |= (state.free[word ^ step] >> place & 1) * step << 6
+            step *= 2
+        return axes
+
+    def sort_key(self, state: State, axis: int) -> int:
+        """The fewest onward moves first, but none last; then the lowest axis."""
+        vertex = (np.int64(state.head) ^ 1 << axis) & VERTEX
+        word, place = vertex >> 6, vertex & 63
+        onward = popcount(state.free[word] & self.around[place])
+        step = 1
+        while step < len(state.free):
+            onward += state.free[word ^ step] >> place & 1
+            step *= 2
+        return (onward - 1 & 31) << 40 | self.ties[vertex] << 20 | axis << 16 | vertex
+
+    def moves(self, state: State, moves: Moves) -> int:
+        axes, count = self.open_axes(state), 0
+        while axes:
+            count = insert(moves, count, self.sort_key(state, lowest(axes)))
+            axes &= axes - 1
+        for rank in range(count):
+            moves[rank] &= VERTEX
+        return count
+
+    def best_move(self, state: State, moves: Moves) -> int:
+        axes = self.open_axes(state)
+        if axes & (axes - 1) == 0:
+            return np.int64(state.head) ^ axes if axes else -1
+        best = 1 << 62
+        while axes:
+            best = min(best, self.sort_key(state, lowest(axes)))
+            axes &= axes - 1
+        return best & VERTEX
+
+    def play(self, state: State, move: int) -> None:
+        head = np.int64(state.head)
+        word = head >> 6
+        state.free[word] &= ~self.around[head & 63]
+        step = 1
+        while step < len(state.free):
+            state.free[word ^ step] &= ~bit(head)
+            step *= 2
+        state.head = move
+        state.axes_used |= move
+        state.length += 1
+
+    def score(self, state: State) -> float:
+        return float(state.length)
+
+    def code(self, state: State, move: int, depth: int) -> int:
+        return np.int64(state.head) << 16 | move
+
+    def guide(self, state: State) -> float:
+        """The vertices still free. Axes are symmetric, so a new one must be the lowest unused."""
+        used = np.int64(state.axes_used)
+        if used & (used + 1):
+            return -math.inf
+        room = 0
+        for word in state.free:
+            room += popcount(word)
+        return float(room)
+
+    def report(self, path: Any) -> list[int]:
+        return [0, *path]
+
+
+def snake(dimension: int, seed: int | None = None, within: int | None = None) -> Snake:
+    """The model. With `within`, it has the states of that larger dimension, and so its kernels."""
+    size = 2 ** (within or dimension)
+    words = max(1, size // 64)
+    root = new_record(("free", "i8", (words,)), ("head", "u2"), ("axes_used", "u2"), ("length", "i4"))
+    root.free[:] = bitset(range(1, 2**dimension), words)
+    around = np.concatenate([bitset([v ^ 1 << axis for axis in range(6)], 1) for v in range(64)])
+    ties = np.zeros(size, np.int64)
+    if seed is not None:
+        ties[:] = np.random.default_rng(seed).permutation(size)
+    return Snake(root, around, ties, 2**dimension * 3 // 4, dimension)

@@ -1,0 +1,138 @@
+"""The TSPTW with the heuristic that reproduces the paper's table (docs/conventions.md)."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from nsearch.bits import bit, bitset, insert, lowest, noise
+from nsearch.compiler import compiled
+from nsearch.problem import Moves, State
+from nsearch.problems.tsptw.reader import MAX_NODES, Network
+from nsearch.workspace import new_record
+
+NODE = 2**11 - 1  # the low bits of a sort key; the next 11 are its rank by travel time
+IN_TIME = 2**22  # the high bits: 0 if already too late, 1 if harmless, 2 if it makes another late
+
+
+@compiled
+class Tsptw(NamedTuple):
+    """Customers are numbered by deadline, so the most urgent is the lowest bit of `state.left`."""
+
+    root: Any
+    travel: np.ndarray
+    opens: np.ndarray
+    closes: np.ndarray
+    nearness: np.ndarray  # [city, customer]: the low 22 bits of the sort key
+    names: np.ndarray  # each node's number in the file
+    penalty: Any  # a million, in the precision of the times
+    scale: float  # a typical travel time
+    max_depth: int
+    max_moves: int
+
+    def start(self) -> State:
+        return self.root.copy()
+
+    def deadline(self, state: State) -> Any:
+        """The earliest closing time among the customers left.
+
+        Its own customer, unless late, starts by then and so harms no other: one deadline is enough.
+        """
+        for word in range(len(state.left)):
+            if state.left[word]:
+                return self.closes[64 * word + lowest(state.left[word])]
+        return self.closes[0]
+
+    def sort_key(self, state: State, customer: int, deadline: Any) -> int:
+        arrival = state.time + self.travel[state.city, customer]
+        harmful = max(arrival, self.opens[customer]) > deadline
+        group = (arrival <= self.closes[customer]) * (1 + harmful)
+        return group * IN_TIME + np.int64(self.nearness[state.city, customer])
+
+    def best_key(self, state: State, deadline: Any) -> int:
+        best = 3 * IN_TIME
+        for word in range(len(state.left)):
+            left = state.left[word]
+            while left:
+                best = min(best, self.sort_key(state, 64 * word + lowest(left), deadline))
+                left &= left - 1
+        return best
+
+    def best_move(self, state: State, moves: Moves) -> int:
+        best = self.best_key(state, self.deadline(state))
+        return best & NODE if best < 3 * IN_TIME else -1
+
+    def moves(self, state: State, moves: Moves) -> int:
+        """The customers of the best group, the nearest first."""
+        deadline, count = self.deadline(state), 0
+        group = self.best_key(state, deadline) // IN_TIME
+        for word in range(len(state.left)):
+            left = state.left[word]
+            while left:
+                key = self.sort_key(state, 64 * word + lowest(left), deadline)
+                if key // IN_TIME == group:
+                    count = insert(moves, count, key)
+                left &= left - 1
+        for rank in range(count):
+            moves[rank] &= NODE
+        return count
+
+    def play(self, state: State, move: int) -> None:
+        customer = move & NODE
+        leg = self.travel[state.city, customer]
+        state.cost += leg
+        state.time = max(state.time + leg, self.opens[customer])
+        state.late += state.time > self.closes[customer]
+        state.left[customer >> 6] &= ~bit(customer)
+        state.city = customer
+
+    def score(self, state: State) -> float:
+        leg = self.travel[state.city, 0]
+        late = state.late + (state.time + leg > self.closes[0])
+        return -(state.cost + leg) - self.penalty * late
+
+    def bound(self, state: State) -> float:
+        """Cost and lateness only grow, and rounding keeps their order."""
+        return -state.cost - self.penalty * state.late
+
+    def prior(self, state: State, move: int, rank: int) -> float:
+        return -float(self.travel[state.city, move]) / self.scale
+
+    def code(self, state: State, move: int, depth: int) -> int:
+        return np.int64(state.city) << 11 | move
+
+    def key(self, state: State) -> int:
+        key = np.int64(state.city)
+        for word in state.left:
+            key = (key ^ word) * 0x2545F4914F6CDD1D + noise(key, word)
+        return key & (2**63 - 1)
+
+    def resource(self, state: State) -> float:
+        return float(state.time)
+
+    def guide(self, state: State) -> float:
+        return math.nan
+
+    def report(self, path: Any) -> list[int]:
+        return [int(self.names[customer]) for customer in path]
+
+
+def tsptw(network: Network, precision: str = "double", seed: int | None = None) -> Tsptw:
+    real = np.dtype(precision).type
+    size = len(network.opens)
+    names = np.concatenate([[0], 1 + np.argsort(network.closes[1:].astype(real), kind="stable")])
+    travel = network.travel.astype(real)[np.ix_(names, names)]
+    opens, closes = network.opens.astype(real)[names], network.closes.astype(real)[names]
+
+    ties = np.broadcast_to(names, travel.shape)
+    if seed is not None:
+        ties = np.random.default_rng(seed).random(travel.shape)
+    rank = np.lexsort((ties, travel)).argsort()
+    nearness = (rank << 11 | np.arange(size)).astype(np.int32)
+
+    words = 1 if size <= 64 else 8 if size <= 512 else -(-MAX_NODES // 64)
+    times = [(name, real) for name in ("cost", "time", "late")]
+    root = new_record(("left", "i8", (words,)), *times, ("city", "u4"))
+    root.left[:] = bitset(range(1, size), words)
+    scale = float(travel.std()) / 2 or 1.0
+    return Tsptw(root, travel, opens, closes, nearness, names, real(1e6), scale, size, size)

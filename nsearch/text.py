@@ -1,0 +1,143 @@
+"""Text files as people save them: any usual encoding, separator and decimal mark."""
+
+import codecs
+import csv
+import math
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+from nsearch.errors import InputError
+
+MAX_BYTES = 64 * 2**20
+MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+NUMBER = re.compile(r"[-+]?((\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?|nan|inf(inity)?)", re.I | re.A)
+THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
+
+
+class Line(NamedTuple):
+    """A line that is not blank, with its place for error messages."""
+
+    file: str
+    number: int
+    text: str
+
+    def error(self, message: str) -> InputError:
+        return InputError(f"{self.file}, line {self.number}: {message}")
+
+
+def read_text(path: Path) -> str:
+    """The file's text, with plain line ends and spaces."""
+    try:
+        with path.open("rb") as file:
+            raw = file.read(MAX_BYTES + 1)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: {getattr(error, 'strerror', error)}") from None
+    if len(raw) > MAX_BYTES:
+        raise InputError(f"{path}: the file is larger than the limit of {MAX_BYTES >> 20} MiB")
+    try:
+        text = decode(raw)
+    except UnicodeDecodeError as error:
+        raise InputError(f"{path}: broken {error.encoding} text at byte {error.start}") from None
+    if "\0" in text:
+        raise InputError(f"{path}: not a text file (save a spreadsheet as CSV first)")
+    for odd in "\ufeff\u200b\x1a":
+        text = text.replace(odd, "")
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
+
+
+def decode(raw: bytes) -> str:
+    for mark, encoding in MARKS:
+        if raw.startswith(mark):
+            return raw.decode(encoding)
+    head = raw[:200]
+    for zeros, encoding in ((head[1::2], "utf-16-le"), (head[0::2], "utf-16-be")):
+        if zeros.count(0) > len(zeros) / 2:
+            return raw.decode(encoding)
+    try:
+        return raw.decode("utf-8")
+    except UnicodeDecodeError:
+        # Numbers and structures are ASCII in every code page, so only a name can come out wrong.
+        return raw.decode("cp1252", errors="replace")
+
+
+def read_lines(path: Path) -> list[Line]:
+    """The lines that hold something other than a comment."""
+    lines = [
+        Line(str(path), number, text.rstrip())
+        for number, text in enumerate(read_text(path).split("\n"), 1)
+        if (bare := text.strip().strip("\"';, \t")) and not bare.startswith(("#", "sep="))
+    ]
+    if not lines:
+        raise InputError(f"{path}: the file is empty")
+    return lines
+
+
+def separator_of(lines: list[Line]) -> str | None:
+    """What separates the numbers of a table, judged on its last rows. None is white space."""
+    texts = [line.text.partition("#")[0].strip() for line in lines[-50:]]
+    rows = [text for text in texts if not re.search(r"[^\W\deE]{2}", text)] or texts
+    for separator in ";|":
+        if any(separator in text for text in rows):
+            return separator
+    spaced = any(re.search(r"[^,\s]\s+[^,\s]", re.sub('"[^"]*"', "0", text)) for text in rows)
+    return None if spaced else ","
+
+
+def split(line: Line, separator: str | None) -> list[str]:
+    """The cells of a line, without quotes, padding or empty cells at either end."""
+    text = line.text
+    if separator is None:
+        cells = text.split()
+    else:
+        try:
+            cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True))
+        except csv.Error as error:
+            raise line.error(str(error)) from None
+    cells = [cell.strip().strip("\"'“”‘’").strip() for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+class Numbers:
+    """Reads the numbers of one file, which must keep to one decimal mark."""
+
+    def __init__(self) -> None:
+        self.marks: dict[str, str] = {}
+        self.doubt: InputError | None = None
+        self.commas_are_decimal = False
+
+    def read(self, line: Line, cell: str) -> float:
+        cell = cell.replace("−", "-")
+        if not NUMBER.fullmatch(cell):
+            raise line.error(f"found {cell[:30]!r}, expected a number")
+        if "." in cell or "," in cell:
+            self.note_mark(line, cell)
+        value = float(cell.replace(",", "."))
+        if not math.isfinite(value):
+            raise line.error(f"found {cell[:30]!r}, expected a finite number")
+        return value
+
+    def note_mark(self, line: Line, cell: str) -> None:
+        self.marks.setdefault("," if "," in cell else ".", cell)
+        if len(self.marks) > 1:
+            both = " and ".join(map(repr, self.marks.values()))
+            raise line.error(f"{both} have different decimal marks: use no thousands separator")
+        if "," in cell and not THOUSANDS.fullmatch(cell):
+            self.commas_are_decimal = True
+        elif "," in cell and not self.doubt:
+            self.doubt = line.error(
+                f"the comma in {cell!r} may mark decimals or thousands: use a decimal point, "
+                "and no thousands separator"
+            )
+
+    def close(self) -> None:
+        """Raise if nothing in the file told what its commas mean."""
+        if self.doubt and not self.commas_are_decimal:
+            raise self.doubt
