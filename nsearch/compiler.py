@@ -15,7 +15,7 @@ from numba.extending import overload_method, register_jitable
 
 from nsearch.errors import InputError
 from nsearch.fingerprint import source_hash
-from nsearch.problem import with_defaults
+from nsearch.problem import Adapter, with_defaults
 
 T = TypeVar("T")
 F = TypeVar("F", bound=Callable[..., Any])
@@ -61,6 +61,11 @@ def register_method(name: str) -> None:
 
 def is_compiled(model: object) -> bool:
     return hasattr(model, "_compiled")
+
+
+def as_model(problem: Any) -> Any:
+    """What the algorithms search: the problem itself, or an adapter if it is a plain one."""
+    return problem if hasattr(problem, "_model") else Adapter(problem)
 
 
 def rebound(function: F, replacement: Callable[..., Any] | None = None) -> F:

@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Iterable
+from typing import Any
 
 
 class InputError(ValueError):
@@ -14,6 +15,16 @@ class MissingDataError(InputError):
 
 class SolutionError(ValueError):
     """A solution breaks its problem's rules, or does not have the score claimed for it."""
+
+
+class StoreError(Exception):
+    """A record cannot be written."""
+
+    def __init__(self, path: object, cause: OSError) -> None:
+        super().__init__(
+            f"cannot write {path}: {cause.strerror or cause}. The records so far are intact: "
+            "fix that and run again to go on"
+        )
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
@@ -34,3 +45,11 @@ def whole_number(what: str, value: object, low: int, high: int) -> int:
     if number is None or not low <= number <= high:
         raise InputError(f"{what} is {value}, expected a whole number from {low} to {high:,}")
     return number
+
+
+def one_of(what: str, value: Any, known: Iterable[Any]) -> Any:
+    """`value`, if it is among `known`."""
+    choices = list(known)
+    if value not in choices:
+        raise unknown(what, value, (str(choice) for choice in choices if choice is not None))
+    return value

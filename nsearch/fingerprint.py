@@ -45,7 +45,7 @@ def source_hash(modules: Iterable[str], extra: str = "") -> str:
 
 
 @cache
-def meaning(source: str) -> str:
+def meaning(source: str | bytes) -> str:
     """A hash that comments, docstrings and layout do not change."""
     tree = ast.parse(source)
     for node in ast.walk(tree):

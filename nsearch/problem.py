@@ -131,6 +131,7 @@ def with_defaults(cls: type[T]) -> type[T]:
     for name, default in vars(Defaults).items():
         if not name.startswith("_") and not hasattr(cls, name):
             setattr(cls, name, default)
+    cls._model = True  # type: ignore[attr-defined]
     return cls
 
 
@@ -216,3 +217,4 @@ class Instance:
     options: dict[str, Any] = field(default_factory=dict)
     subject: Any = field(default=None, repr=False)  # the network, puzzle, dimension or order
     check: Callable[[Any], float] | None = field(default=None, repr=False)  # a solution's score
+    building_is_search: bool = False  # whether the time that `model` takes counts

@@ -1,16 +1,19 @@
 """One call of `solve`: its budget, its clock, and the best solution that it has met."""
 
 import math
+import random
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from nsearch.compiler import is_compiled, kernel
 from nsearch.errors import InputError
+from nsearch.settings import MAX_LEVEL
 from nsearch.workspace import Search, descend, new_search
 
 NO_LIMIT = 2**62
@@ -38,22 +41,26 @@ class Run:
     best: tuple[float, Any, Path] | None = None  # the score, the model and the path in it
     steps: int = 0
     banked_playouts: int = 0
-    active: list[Search] = field(default_factory=list)
+    active: list[tuple[Any, Search]] = field(default_factory=list)  # each with its model
+    timer: Callable[[], float] = time.perf_counter
     clock: tuple[float, float | None] = (0.0, None)  # seconds so far, and when it last started
-    paused_cpu: float = 0.0
+
+    @cached_property
+    def random(self) -> random.Random:
+        return random.Random(self.seed or 0)
 
     @property
     def seconds(self) -> float:
         before, since = self.clock
-        return before if since is None else before + time.perf_counter() - since
+        return before if since is None else before + self.timer() - since
 
     @property
     def playouts(self) -> int:
-        return self.banked_playouts + sum(int(search.tally.playouts) for search in self.active)
+        return self.banked_playouts + sum(int(search.tally.playouts) for _, search in self.active)
 
     @property
     def best_score(self) -> float:
-        scores = [float(search.tally.best) for search in self.active]
+        scores = [float(search.tally.best) for _, search in self.active]
         return max([*scores, self.best[0] if self.best else -math.inf])
 
     def over(self) -> bool:
@@ -63,15 +70,13 @@ class Run:
         return self.solved or self.cut_short
 
     def set_clock(self, running: bool) -> None:
-        self.clock = (self.seconds, time.perf_counter() if running else None)
+        self.clock = (self.seconds, self.timer() if running else None)
 
     @contextmanager
     def paused(self) -> Iterator[None]:
         """Compilation and start-up are not search."""
         self.set_clock(False)
-        self.paused_cpu -= time.process_time()
         yield
-        self.paused_cpu += time.process_time()
         self.set_clock(True)
 
     def prepare(self, function: Callable[..., Any], model: Any, *arguments: Any) -> Any:
@@ -92,11 +97,11 @@ class Run:
         search.states[0] = model.start()
         for depth, move in enumerate(prefix):
             descend(model, search, depth, move)
-        self.active = [*self.active, search]
+        self.active = [*self.active, (model, search)]
         return search
 
     def close(self, search: Search) -> None:
-        self.active = [other for other in self.active if other is not search]
+        self.active = [entry for entry in self.active if entry[1] is not search]
         self.banked_playouts += int(search.tally.playouts)
         self.steps += int(search.tally.steps)
         self.cut_short |= bool(search.tally.over and search.tally.best < search.tally.goal)
@@ -109,6 +114,19 @@ class Run:
             self.best = (found.score, model, found.path)
             self.solved = found.score >= model.goal
         return found
+
+    def salvage(self) -> None:
+        """Take the best so far from searches that are stuck in one slow step, such as a fold."""
+        for model, search in self.active:
+            if search.tally.best_length >= 0:
+                self.offer(model, best_of(search))
+
+
+def raise_level(run: Run, algorithm: Callable[..., Found], model: Any) -> None:
+    """The anytime mode: each level in turn, until the budget ends or nothing is left to find."""
+    for level in range(1, MAX_LEVEL + 1):
+        if algorithm(run, model, level).exhaustive or run.over():
+            return
 
 
 def listed(moves: Any, length: int) -> Path:

@@ -56,9 +56,16 @@ class Folder:
         if structure not in self.misfolds:
             found = enumerate(partners(structure))
             self.misfolds[structure] = [(i, j) for i, j in found if i < j != self.partner[i]]
-            if len(self.misfolds) > self.memory:
-                self.misfolds.popitem()
         self.misfolds.move_to_end(structure, last=False)
+        if len(self.misfolds) > self.memory:
+            self.misfolds.popitem()
+
+    def ceiling(self, sequence: str) -> float:
+        """A score that the sequence cannot exceed."""
+        if sequence in self.cache:
+            return self.cache[sequence].score
+        margin = self.defeat(sequence)
+        return max(0.0, self.score(1, margin)) if margin > 0 else 1.0
 
     def defeat(self, sequence: str, enough: float = math.inf) -> float:
         """By how much a known misfold beats the target, or the first margin over `enough`."""

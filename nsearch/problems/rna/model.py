@@ -83,6 +83,12 @@ class Design:
             return -math.inf
         return self.folder.fold(sequence).score
 
+    def bound(self, state: State) -> float:
+        """A misfold that beats the target caps the score, and is far cheaper to try than a fold."""
+        if state[-1] < len(self.steps) or self.skip_defeated:
+            return 1.0
+        return self.folder.ceiling(self.solution(state))
+
     def prior(self, state: State, move: int, rank: int) -> float:
         step = self.steps[state[-1]]
         return step.priors[step.context(state)][move]

@@ -1,0 +1,44 @@
+"""Nested Search, Limited Discrepancy Search and their relatives, on four problems or on yours.
+
+>>> import nsearch
+>>> nsearch.solve("snake", 8, "lds", level=1).score
+84.0
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from nsearch.compiler import compiled
+    from nsearch.diagnosis import check_problem
+    from nsearch.errors import InputError
+    from nsearch.experiments.frames import grid
+    from nsearch.node import Node
+    from nsearch.problems import load
+    from nsearch.result import Result
+    from nsearch.search import solve
+
+__version__ = "1.0.0"
+__all__ = ["InputError", "Node", "Result", "check_problem", "compiled", "grid", "load", "solve"]
+
+# Imported on first use: Numba takes longer to load than `nsearch --help` may.
+_HOMES = {
+    "InputError": "errors",
+    "Node": "node",
+    "Result": "result",
+    "check_problem": "diagnosis",
+    "compiled": "compiler",
+    "grid": "experiments.frames",
+    "load": "problems",
+    "solve": "search",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'nsearch' has no attribute {name!r}")
+    return getattr(import_module(f"nsearch.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

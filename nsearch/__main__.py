@@ -1,0 +1,3 @@
+from nsearch.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""A file an algorithm. None imports a problem."""

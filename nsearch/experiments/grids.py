@@ -1,0 +1,133 @@
+"""A grid: every combination of instances, options, algorithms, levels, seeds and budgets."""
+
+import fnmatch
+import glob
+import os
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from nsearch import methods, plugins, problems
+from nsearch.errors import InputError
+from nsearch.experiments.spec import Spec, benchmark_files
+from nsearch.settings import Settings
+
+MAX_RUNS = 10**6
+RANGE = re.compile(r"(.*:)?(\d{1,10})\.\.(\d{1,10})")
+
+
+def specs(
+    problem: Any,
+    instances: Any = None,
+    algorithms: Any = None,
+    levels: Any = None,
+    seeds: Any = None,
+    time_limit: Any = None,
+    max_playouts: Any = None,
+    threads: Any = 1,
+    bias: Any = 1.0,
+    shortcuts: Any = True,
+    options: Any = None,
+    exclude: Any = (),
+    folder: Path = Path(),
+) -> list[Spec]:
+    """Each argument is one value or a list. Files are looked for in `folder`."""
+    problem = located(problem, folder)
+    chosen = [None if name == "default" else located(name, folder) for name in listed(algorithms)]
+    for algorithm in chosen:
+        if algorithm not in (None, methods.default(problem)):
+            methods.find(algorithm)
+    axes = [listed(axis) for axis in (levels, time_limit, max_playouts, threads, seeds, bias)]
+    cases = [
+        (instance, name, settled)
+        for given in listed(options or {})
+        for instance, name, settled in named(problem, listed(instances), given, folder)
+        if not any(fnmatch.fnmatchcase(name, str(pattern)) for pattern in listed(exclude))
+    ]
+    size = len(cases) * len(chosen)
+    for axis in axes:
+        size *= len(axis)
+    if not 0 < size <= MAX_RUNS:
+        raise InputError(f"the grid has {size:,} runs, expected 1 to {MAX_RUNS:,}")
+    settings = dict.fromkeys(
+        Settings(algorithm, None if algorithm is None else level, *rest)
+        for level, *rest in product(*axes, listed(shortcuts))
+        for algorithm in chosen
+    )
+    if chosen == [None] and axes[0] != [None]:
+        raise InputError("levels need algorithms, such as ns or lds")
+    return [Spec(problem, *case, each) for case in cases for each in settings]
+
+
+def listed(value: Any) -> list[Any]:
+    """One value or several, with ``1..20`` and ``eterna100-v1:1..20`` spelt out."""
+    several = isinstance(value, Iterable) and not isinstance(value, str | Mapping)
+    values = []
+    for item in value if several and not hasattr(value, "_fields") else [value]:
+        if match := isinstance(item, str) and RANGE.fullmatch(item):
+            numbers = range(int(match[2]), int(match[3]) + 1)
+            if not 0 < len(numbers) <= MAX_RUNS:
+                raise InputError(f"{item} has {len(numbers):,} values, expected 1 to {MAX_RUNS:,}")
+            values += [f"{match[1]}{number}" if match[1] else number for number in numbers]
+        else:
+            values.append(item)
+    return values
+
+
+def located(name: Any, folder: Path) -> Any:
+    """``module:Class`` as ``folder/module.py:Class``, if that file exists."""
+    if plugins.is_plugin(name):
+        module, _, attribute = name.rpartition(":")
+        file = folder / (module.removesuffix(".py") + ".py")
+        name = f"{file}:{attribute}" if file.is_file() else name
+        plugins.find(name)
+    return name
+
+
+def named(
+    problem: Any, patterns: list[Any], options: dict[str, Any], folder: Path
+) -> list[tuple[Any, str, dict[str, Any]]]:
+    """Each instance that the patterns match, with its name and its options. All are read now."""
+    found = []
+    for instance in (each for pattern in patterns for each in matches(problem, pattern, folder)):
+        if not problems.is_built_in(problem):
+            name = problems.load(problem, instance, **options)[0].name
+            found.append((instance, Path(name).name if os.path.isfile(name) else name, options))
+            continue
+        settled = problems.settle(problem, instance, options)
+        if benchmark_files(problem, instance):
+            found.append((instance, instance, settled))
+            continue
+        loaded = problems.load(problem, instance, **settled)
+        for number, one in enumerate(loaded, 1):
+            found.append((str(instance) + f":{number}" * (len(loaded) > 1), one.name, settled))
+    found = list({repr(case[0]): case for case in found}.values())
+    counts, seen = Counter(name for _, name, _ in found), Counter[str]()
+    for at, (instance, name, settled) in enumerate(found):
+        seen[name] += 1
+        found[at] = (instance, f"{name} ({seen[name]})" if counts[name] > 1 else name, settled)
+    return found
+
+
+def matches(problem: Any, pattern: Any, folder: Path) -> list[Any]:
+    """The benchmark instances or files that a name or a glob stands for."""
+    pattern = str(pattern) if isinstance(pattern, Path) else pattern
+    if not isinstance(pattern, str):
+        return [pattern]
+    built_in = problems.is_built_in(problem)
+    benchmark = getattr(problems.module_of(problem), "BENCHMARK", ()) if built_in else ()
+    if known := [name for name in benchmark if pattern in (name, name.partition(":")[0])]:
+        return known
+    path = os.path.join(folder, os.path.expanduser(pattern))
+    if os.path.isfile(path) or os.path.isfile(path.rpartition(":")[0]):
+        return [os.path.normpath(path)]
+    if not set("*?[") & set(pattern) or set(pattern) <= set("(.)[]"):
+        return [pattern]
+    found = glob.glob(os.path.expanduser(pattern), root_dir=folder, recursive=True)
+    files = sorted(filter(os.path.isfile, (os.path.normpath(folder / name) for name in found)))
+    if not (files := files or fnmatch.filter(benchmark, pattern)):
+        raise InputError(f"no file in {folder} and no benchmark instance matches {pattern!r}")
+    return files

@@ -1,0 +1,1 @@
+"""The best measured method for each problem: algorithms put to work on its models."""
