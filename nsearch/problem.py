@@ -69,7 +69,7 @@ class Model(Protocol):
     def code(self, state: State, move: int, depth: int) -> int:
         """Moves with one code share one weight in GNRPA's policy."""
 
-    def guide(self, state: State) -> float:
+    def guide(self, state: State, scratch: Moves) -> float:
         """A beam keeps the highest, and drops -inf. NaN stands for the score of a playout."""
 
     def key(self, state: State) -> int:
@@ -100,7 +100,7 @@ class Defaults:
     def code(self, state: State, move: int, depth: int) -> int:
         return (depth << 16) + move
 
-    def guide(self, state: State) -> float:
+    def guide(self, state: State, scratch: Moves) -> float:
         return math.nan
 
     def key(self, state: State) -> int:
@@ -146,7 +146,7 @@ class Adapter:
         self.numbers: dict[Any, int] = {}
         for name in ("bound", "guide", "resource"):
             if method := self.optional(name):
-                setattr(self, name, lambda state, method=method: method(state[0]))
+                setattr(self, name, lambda state, *_, method=method: method(state[0]))
 
     def optional(self, name: str) -> Any:
         method = getattr(self.plain, name, None)

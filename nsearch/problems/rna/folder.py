@@ -10,7 +10,7 @@ from nsearch.problems.rna.puzzle import PAIRS, partners
 from nsearch.problems.rna.vienna import details
 
 CACHE_BASES = 2**25  # about 150 MB of folds, whatever their length
-MISFOLDS = 8
+MISFOLDS = 16
 CAN_PAIR = frozenset(PAIRS)
 
 

@@ -87,7 +87,7 @@ class Snake(NamedTuple):
     def code(self, state: State, move: int, depth: int) -> int:
         return np.int64(state.head) << 16 | move
 
-    def guide(self, state: State) -> float:
+    def guide(self, state: State, scratch: Moves) -> float:
         """The vertices still free. Axes are symmetric, so a new one must be the lowest unused."""
         used = np.int64(state.axes_used)
         if used & (used + 1):

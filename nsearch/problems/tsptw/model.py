@@ -1,6 +1,5 @@
 """The TSPTW with the heuristic that reproduces the paper's table (docs/conventions.md)."""
 
-import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,6 +25,10 @@ class Tsptw(NamedTuple):
     nearness: np.ndarray  # [city, customer]: the low 22 bits of the sort key
     names: np.ndarray  # each node's number in the file
     penalty: Any  # a million, in the precision of the times
+    edges: np.ndarray  # [a, b]: the shorter way between them, in units, and b in the low bits
+    shortest_leg: np.ndarray  # into each node
+    unit: float
+    patience: float
     scale: float  # a typical travel time
     max_depth: int
     max_moves: int
@@ -110,8 +113,39 @@ class Tsptw(NamedTuple):
     def resource(self, state: State) -> float:
         return float(state.time)
 
-    def guide(self, state: State) -> float:
-        return math.nan
+    def guide(self, state: State, scratch: Moves) -> float:
+        """The score that the tour can at best still get, were its rest a spanning tree."""
+        late, clock, count = float(state.late), float(state.time), 0
+        for word in range(len(state.left)):
+            left = state.left[word]
+            while left:
+                customer = 64 * word + lowest(left)
+                arrival = state.time + self.travel[state.city, customer]
+                clock += self.shortest_leg[customer]  # all that close before it come by then too
+                late += max(arrival, clock) > self.closes[customer]
+                scratch[count] = self.edges[0, customer]
+                count += 1
+                left &= left - 1
+        first = 1 << 62 if count else self.edges[0, state.city]
+        for at in range(count):
+            first = min(first, self.edges[state.city, scratch[at] & NODE])
+        rest = ((first >> 11) + self.spanning_tree(scratch, count)) * self.unit
+        late += state.time + rest > self.closes[0]
+        waited = float(state.time - state.cost)
+        return -float(state.cost) - rest - self.patience * waited - 1e6 * late
+
+    def spanning_tree(self, links: Moves, count: int) -> int:
+        """Prim's algorithm. `links` holds each node's shortest edge to the tree so far."""
+        length, node = 0, 0
+        while count:
+            shortest, place = 1 << 62, 0
+            for at in range(count):
+                links[at] = min(links[at], self.edges[node, links[at] & NODE])
+                shortest = min(shortest, links[at] << 11 | at)
+            count -= 1
+            length, node = length + (shortest >> 22), shortest >> 11 & NODE
+            links[shortest & NODE] = links[count]
+        return length
 
     def report(self, path: Any) -> list[int]:
         return [int(self.names[customer]) for customer in path]
@@ -135,4 +169,9 @@ def tsptw(network: Network, precision: str = "double", seed: int | None = None) 
     root = new_record(("left", "i8", (words,)), *times, ("city", "u4"))
     root.left[:] = bitset(range(1, size), words)
     scale = float(travel.std()) / 2 or 1.0
-    return Tsptw(root, travel, opens, closes, nearness, names, real(1e6), scale, size, size)
+    possible = (opens[:, None] + travel <= closes) & ~np.eye(size, dtype=bool)
+    legs = np.where(possible, travel, travel.max()).astype(float)
+    unit = float(travel.max()) / 2**32 or 1.0
+    edges = (np.minimum(legs, legs.T) / unit).astype(np.int64) << 11 | np.arange(size)
+    for_beams = (real(1e6), edges, legs.min(0), unit, 0.0, scale)
+    return Tsptw(root, travel, opens, closes, nearness, names, *for_beams, size, size)
