@@ -67,18 +67,25 @@ class Folder:
         margin = self.defeat(sequence)
         return max(0.0, self.score(1, margin)) if margin > 0 else 1.0
 
-    def defeat(self, sequence: str, enough: float = math.inf) -> float:
-        """By how much a known misfold beats the target, or the first margin over `enough`."""
+    def defeat(self, sequence: str, enough: float = math.inf, loosely: bool = False) -> float:
+        """By how much a known misfold beats the target, or the first margin over `enough`.
+
+        A misfold with a pair that the sequence cannot form is passed over or, `loosely`, tried
+        without that pair. That is not exact: it may open a loop longer than ViennaRNA folds.
+        """
         if not self.misfolds:
             return 0.0
-        energy = RNA.fold_compound(sequence, details(self.energy), RNA.OPTION_EVAL_ONLY).eval_structure
-        wanted, widest = energy(self.target), 0.0
+        compound = RNA.fold_compound(sequence, details(self.energy), RNA.OPTION_EVAL_ONLY)
+        wanted, widest = compound.eval_structure(self.target), 0.0
         for structure, wrong in self.misfolds.items():
+            rival = structure
             for i, j in wrong:
                 if sequence[i] + sequence[j] not in CAN_PAIR:
-                    break
+                    if not loosely:
+                        break
+                    rival = f"{rival[:i]}.{rival[i + 1 : j]}.{rival[j + 1 :]}"
             else:
-                widest = max(widest, round(wanted - energy(structure), 2))
+                widest = max(widest, round(wanted - compound.eval_structure(rival), 2))
                 if widest > enough:
                     self.misfolds.move_to_end(structure, last=False)
                     break
