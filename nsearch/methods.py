@@ -27,8 +27,7 @@ ALGORITHMS: dict[str, Algorithm] = {
     "gnrpa": Nested(gnrpa, codes=CODES),
     "beam": beam,
 }
-STRATEGIES = {"snake": "grow", "graeco-latin": "redraw", "rna": "repair"}
-DEFAULTS = {"tsptw": "beam", **STRATEGIES}
+STRATEGIES = {"tsptw": "polish", "rna": "repair", "snake": "grow", "graeco-latin": "redraw"}
 
 
 def built_in(name: str) -> Algorithm:
@@ -43,7 +42,7 @@ def find(algorithm: Any) -> Algorithm:
 
 
 def default(problem: str) -> str:
-    return DEFAULTS.get(problem, "ns")
+    return STRATEGIES.get(problem, "ns")
 
 
 def strategy(name: str) -> Callable[..., None]:

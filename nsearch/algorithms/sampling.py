@@ -35,7 +35,10 @@ def softmax(problem: Model, search: Search, state: object, depth: int, level: in
 def random_playout(problem: Model, search: Search, start: int) -> float:
     """Draw each move by its weight. An infinite bias always draws the heuristic's first."""
     state, tally, depth = search.states[start], search.tally, start
-    while count := problem.moves(state, search.moves[depth]):
+    while True:
+        count = problem.moves(state, search.moves[depth])
+        if count == 0:
+            break
         search.counts[depth], rank = count, 0
         if count > 1 and tally.bias < math.inf:
             tally.draws += 1

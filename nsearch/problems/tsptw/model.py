@@ -28,7 +28,6 @@ class Tsptw(NamedTuple):
     edges: np.ndarray  # [a, b]: the shorter way between them, in units, and b in the low bits
     shortest_leg: np.ndarray  # into each node
     unit: float
-    patience: float
     scale: float  # a typical travel time
     max_depth: int
     max_moves: int
@@ -131,8 +130,7 @@ class Tsptw(NamedTuple):
             first = min(first, self.edges[state.city, scratch[at] & NODE])
         rest = ((first >> 11) + self.spanning_tree(scratch, count)) * self.unit
         late += state.time + rest > self.closes[0]
-        waited = float(state.time - state.cost)
-        return -float(state.cost) - rest - self.patience * waited - 1e6 * late
+        return -float(state.cost) - rest - 1e6 * late
 
     def spanning_tree(self, links: Moves, count: int) -> int:
         """Prim's algorithm. `links` holds each node's shortest edge to the tree so far."""
@@ -173,5 +171,5 @@ def tsptw(network: Network, precision: str = "double", seed: int | None = None) 
     legs = np.where(possible, travel, travel.max()).astype(float)
     unit = float(travel.max()) / 2**32 or 1.0
     edges = (np.minimum(legs, legs.T) / unit).astype(np.int64) << 11 | np.arange(size)
-    for_beams = (real(1e6), edges, legs.min(0), unit, 0.0, scale)
+    for_beams = (real(1e6), edges, legs.min(0), unit, scale)
     return Tsptw(root, travel, opens, closes, nearness, names, *for_beams, size, size)
