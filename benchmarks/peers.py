@@ -9,9 +9,10 @@ there is not repeated.
 
 import json
 import multiprocessing
+import os
 import random
+import signal
 import sys
-import time
 from collections.abc import Callable
 from importlib.metadata import version
 from itertools import product
@@ -70,7 +71,11 @@ def run_didppy(name: str, seconds: float) -> list[int] | None:
             name=str(node),
             cost=leg[here, node] + dp.FloatExpr.state_cost(),
             preconditions=[left.contains(node), arrival <= closes[node]],
-            effects=[(left, left.remove(node)), (here, node), (clock, dp.max(arrival, opens[node]))],
+            effects=[
+                (left, left.remove(node)),
+                (here, node),
+                (clock, dp.max(arrival, opens[node])),
+            ],
         )
         model.add_transition(visit)
         model.add_state_constr(~left.contains(node) | (arrival <= closes[node]))
@@ -105,9 +110,10 @@ def run_cp_sat(name: str, seconds: float) -> squares.Square | None:
     return [[chosen[row, column] for column in symbols] for row in symbols]
 
 
-def design_until_solved(number: int, answers: Any) -> None:
+def design_until_solved(number: int, seconds: float, answers: Any) -> None:
     import RNA
 
+    signal.setitimer(signal.ITIMER_PROF, seconds)  # ends the process after that much CPU time
     puzzle, rng = eterna100(1, number), random.Random(0)
     details("turner1999")
     RNA.cvar.dangles = 1
@@ -119,7 +125,9 @@ def design_until_solved(number: int, answers: Any) -> None:
                 fits = product(IUPAC[puzzle.locks[i]], IUPAC[puzzle.locks[j]])
                 start[i], start[j] = rng.choice([p for p in fits if "".join(p) in PAIRS])
         # inverse_fold keeps the bases that are in lower case.
-        marked = (b if code == "N" else b.lower() for b, code in zip(start, puzzle.locks, strict=True))
+        marked = (
+            b if code == "N" else b.lower() for b, code in zip(start, puzzle.locks, strict=True)
+        )
         sequence = RNA.inverse_fold("".join(marked), puzzle.target)[0].upper()
         if designs.check(puzzle, sequence, "turner1999", reload=False) == 1:
             answers.send(sequence)
@@ -130,14 +138,13 @@ def run_inverse_fold(name: str, seconds: float) -> str | None:
     """Restarts from random sequences. A call cannot be stopped, so it runs in a process."""
     ours, theirs = multiprocessing.Pipe()
     worker = multiprocessing.Process(
-        target=design_until_solved, args=(int(name.split(":")[1]), theirs), daemon=True
+        target=design_until_solved, args=(int(name.split(":")[1]), seconds, theirs), daemon=True
     )
     worker.start()
-    sequence = ours.recv() if ours.poll(seconds) else None
-    if worker.exitcode:
+    worker.join()
+    if worker.exitcode not in (0, -signal.SIGPROF):
         sys.exit(f"inverse_fold crashed on {name}")
-    worker.kill()
-    return sequence
+    return ours.recv() if ours.poll() else None
 
 
 CHECKS: dict[str, Callable[[str, Any], float]] = {
@@ -162,9 +169,9 @@ def record(peer: str) -> None:
         lines = path.read_text().splitlines() if path.exists() else []
         if instance in (json.loads(line)["instance"] for line in lines):
             continue
-        start = time.perf_counter()
+        start = sum(os.times()[:4])  # CPU seconds, those of child processes included
         solution = run(instance, limit)
-        seconds = round(time.perf_counter() - start, 3)
+        seconds = round(sum(os.times()[:4]) - start, 3)
         score = None if solution is None else CHECKS[problem](instance, solution)
         row = {"peer": peer, "version": version(package), "problem": problem, "instance": instance}
         row |= {"time_limit": limit, "seconds": seconds, "score": score, "solution": solution}

@@ -1,26 +1,33 @@
 # The runs in data/recorded/: the paper's whole grid, and the studies that go beyond it.
-# `nsearch run config/recorded.yaml --record` adds those that are not there yet.
+# The notebooks ask for these experiments by name.
+# `nsearch run config/recorded.yaml --record` adds the runs that are not there yet.
+notebooks: all
 experiments:
-  table1:
+  # The paper's tables.
+  table1: &tsptw
     problem: tsptw
     instances: rc_*
     options: {precision: single}
     algorithms: &both [lds, ns]
-    levels: [1, 2, 3]
-  table2_level1: &rna
+    levels: 1..3
+  table2_lds1: &rna_lds
+    problem: rna
+    instances: eterna100-v1
+    options: {skip_defeated: true}
+    algorithms: lds
+    levels: 1
+  table2_ns1: &rna_ns
     problem: rna
     instances: eterna100-v1
     algorithms: ns
     levels: 1
-  table2_level1_lds:
-    <<: *rna
-    algorithms: lds
-    options: {skip_defeated: true}
-  table3:
+  table2_lds: {<<: *rna_lds, levels: 2..3, time_limit: 120}
+  table2_ns: {<<: *rna_ns, levels: 2..3, time_limit: 120}
+  table3: &snake
     problem: snake
     instances: 8..11
     algorithms: *both
-    levels: [1, 2, 3]
+    levels: 1..3
   table6: &squares
     problem: graeco-latin
     instances: 7..11
@@ -32,3 +39,66 @@ experiments:
     algorithms: *both
     levels: 3..6
     time_limit: 60
+  table6_order5: {<<: *squares, instances: 5, options: {var: deg, sym: true, mac: true}}
+
+  # Tie-breaking: 20 seeds, and double precision.
+  ties_tsptw:
+    <<: *tsptw
+    exclude: &dropped [rc_204.1, rc_204.2, rc_208.*]
+    levels: 1..2
+    seeds: 1..20
+  ties_snake: {<<: *snake, levels: 1..2, seeds: 1..20}
+  ties_squares: {<<: *squares, instances: 8, levels: 1..2, seeds: 1..20, time_limit: null}
+  double: {<<: *tsptw, exclude: *dropped, options: {precision: double}}
+
+  # Memory: NMCS with playouts that always follow the heuristic is NS plus a memorized sequence.
+  memory_tsptw: {<<: *tsptw, exclude: *dropped, algorithms: nmcs, bias: inf}
+  memory_snake: {<<: *snake, instances: 8..9, algorithms: nmcs, bias: inf}
+
+  # Equal effort: the level rises until the budget ends. Playouts are counted without shortcuts.
+  playouts_tsptw: &playouts
+    problem: tsptw
+    instances: rc_*
+    algorithms: *both
+    max_playouts: [100, 1000, 10000, 100000, 1000000]
+    shortcuts: false
+  playouts_snake: {<<: *playouts, problem: snake, instances: 8..11}
+  playouts_squares:
+    <<: *playouts
+    problem: graeco-latin
+    instances: [7, 8, 9, 10, 11]
+    options: *variants
+    max_playouts: [100, 1000, 10000, 100000]
+  playouts_rna_ns: &small_puzzles  # those of up to 125 bases
+    <<: *playouts
+    problem: rna
+    instances: eterna100-v1:1..3,5,8,10,11,13..21,23..27,29..35,37,40..50,52,54,55,57..62,64..67,71,72,75,77,79,83,84,87..89,92,93,95
+    algorithms: ns
+    max_playouts: 1000
+  playouts_rna_lds: {<<: *small_puzzles, algorithms: lds, options: {skip_defeated: true}}
+  seconds_tsptw: &seconds
+    problem: tsptw
+    instances: rc_*
+    algorithms: *both
+    time_limit: [0.01, 0.03, 0.1, 0.3, 1]
+  seconds_snake: {<<: *seconds, problem: snake, instances: 8..11}
+  seconds_squares: {<<: *seconds, problem: graeco-latin, instances: 7..11, options: *variants}
+  seconds_rna_ns: &rna_seconds
+    <<: *small_puzzles
+    max_playouts: null
+    shortcuts: true
+    time_limit: 3
+  seconds_rna_lds: {<<: *rna_seconds, algorithms: lds, options: {skip_defeated: true}}
+
+  # Which algorithm to choose: the others, on the last budgets above.
+  choice_tsptw: &choice {<<: *seconds, algorithms: &others [nmcs, gnrpa, beam, default], time_limit: 1}
+  choice_snake: {<<: *choice, problem: snake, instances: 8..11}
+  choice_squares: {<<: *choice, problem: graeco-latin, instances: 7..11}
+  choice_rna: {<<: *rna_seconds, algorithms: *others}
+
+  # Beyond the paper: each problem's default method.
+  beyond_tsptw: {problem: tsptw, instances: rc_*, time_limit: 10}
+  beyond_snake: {problem: snake, instances: 8..11, time_limit: 60, threads: 2}
+  beyond_squares: {problem: graeco-latin, instances: [8, 10], seeds: 1..10, time_limit: 60}
+  beyond_rna: {problem: rna, instances: eterna100-v1, time_limit: 60}
+  beyond_rna_v2: {problem: rna, instances: eterna100-v2, time_limit: 60}

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+from collections.abc import Iterable
 from pathlib import Path
 
 from nsearch.errors import InputError, MissingDataError
@@ -33,7 +34,7 @@ def address(name: str) -> str:
     return UPSTREAM + FOLDERS[prefix] + name.removeprefix(prefix)
 
 
-def fetch(name: str) -> Path:
+def fetch(name: str, download: bool = True) -> Path:
     """The path of the benchmark file `name`, such as ``eterna100/list.e100``."""
     for mirror in mirrors():
         if (mirror / name).is_file():
@@ -45,7 +46,7 @@ def fetch(name: str) -> Path:
     if cached.is_file():
         return checked(cached, name)
     advice = f"set NSEARCH_DATA to a folder that holds {name}, from {address(name)}"
-    if os.environ.get("NSEARCH_OFFLINE", "0") not in ("", "0"):
+    if not download or os.environ.get("NSEARCH_OFFLINE", "0") not in ("", "0"):
         raise MissingDataError(f"a benchmark file is missing and NSEARCH_OFFLINE is set: {advice}")
     pooch.get_logger().setLevel("WARNING")
     try:
@@ -56,6 +57,17 @@ def fetch(name: str) -> Path:
     except ValueError:
         raise InputError(f"{address(name)}: the download has the wrong SHA-256 checksum") from None
     return cached
+
+
+def missing(names: Iterable[str]) -> list[str]:
+    """Those of the files that cannot be had. After one failed download, no other is tried."""
+    absent: list[str] = []
+    for name in names:
+        try:
+            fetch(name, download=not absent)
+        except MissingDataError:
+            absent.append(name)
+    return absent
 
 
 def checked(path: Path, name: str) -> Path:

@@ -39,7 +39,7 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
 def whole_number(what: str, value: object, low: int, high: int) -> int:
     """`value` as an integer from `low` to `high`."""
     try:
-        number = int(str(value))
+        number = int(value if isinstance(value, float) and value.is_integer() else str(value))
     except ValueError:
         number = None
     if number is None or not low <= number <= high:

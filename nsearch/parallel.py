@@ -71,7 +71,9 @@ class Workers:
         with ExitStack() as stack:
             self.start_pool(stack, level)
             try:
-                return rebound(self.algorithm.function, self.fetch)(model, search, depth, level, floor)
+                return rebound(self.algorithm.function, self.fetch)(
+                    model, search, depth, level, floor
+                )
             finally:
                 self.flags[:] = 1
                 for future in list(self.pending):
@@ -82,7 +84,8 @@ class Workers:
 
     def start_pool(self, stack: ExitStack, level: int) -> None:
         run, threads = self.run, self.run.threads
-        settings = Run(seed=run.seed, shortcuts=run.shortcuts)
+        settings = Run(seed=run.seed, shortcuts=run.shortcuts, helpers=run.helpers)
+        stack.callback(run.helpers.clear)
         shared = (settings, self.function, self.algorithm.answer_is_end, self.model, level - 1)
         if self.function is not self.algorithm.function:
             self.flags = np.zeros(8 * threads, np.uint8)
@@ -107,6 +110,8 @@ class Workers:
         asked = listed(search.path, depth)
         floor = max(floor, float(search.tally.best)) if self.run.shortcuts else floor
         while asked not in self.reports:
+            if search.stop[0] and search.tally.playouts == 0:
+                self.function(model, search, depth, 0, -math.inf)  # so that there is an answer
             if out_of_budget(search):
                 return -math.inf
             self.plan(asked, floor)
@@ -131,7 +136,9 @@ class Workers:
     def plan(self, asked: Path, floor: float) -> None:
         """Keep the pool on the first sub-searches that are still unknown, and off any other."""
         guesses = self.algorithm.guess(self, asked)
-        unknown = (p for p in guesses if p != asked and p not in self.reports and p not in self.taken)
+        unknown = (
+            p for p in guesses if p != asked and p not in self.reports and p not in self.taken
+        )
         wanted = [asked, *islice(unknown, 2 * self.run.threads - 1)]
         for path, flag in self.pending.values():
             if path not in wanted:
@@ -176,10 +183,13 @@ class Workers:
         return self.nodes[node][1]
 
 
-def set_up(flags: np.ndarray, run: Run, function: Any, at_end: bool, model: Any, level: int) -> None:
+def set_up(
+    flags: np.ndarray, run: Run, function: Any, at_end: bool, model: Any, level: int
+) -> None:
     worker.job = (flags, function, at_end, model, level)
     worker.search = replace(run).open(model, level)
     worker.path = ()
+    run.helpers.append(worker.search.tally)
 
 
 def set_up_process(file: str, *shared: Any) -> None:
@@ -202,7 +212,7 @@ def search_below(path: Path, flag: int, floor: float) -> Report:
         return Report(Found(-math.inf, ()), True, 0, 0, 0, 0)
     search = worker.search._replace(stop=np.asarray(flags[flag : flag + 1]))
     tally, folds = search.tally, folds_of(model)
-    tally.playouts, tally.steps, tally.over = 0, 0, False
+    tally.steps, tally.over = 0, False
     tally.best, tally.best_length = -math.inf, -1
     # A sub-search changes no state above its own, so the last path's states still stand.
     shared = len(os.path.commonprefix([worker.path[:-1], path[:-1]]))
@@ -215,4 +225,5 @@ def search_below(path: Path, flag: int, floor: float) -> Report:
         found = Found(score, listed(search.path, tally.length) if score >= floor else ())
     cut_short = bool(tally.over and tally.best < tally.goal)
     counts = (int(tally.playouts), int(tally.steps), int(tally.deepest), folds_of(model) - folds)
+    tally.playouts = 0  # the report has them now
     return Report(found, cut_short, *counts)

@@ -22,7 +22,9 @@ def module_of(name: str) -> ModuleType:
     try:
         return importlib.import_module(module)
     except (ImportError, TypeError, ValueError) as error:
-        raise InputError(f"{name}: there is no file {file}, and the import fails: {error}") from None
+        raise InputError(
+            f"{name}: there is no file {file}, and the import fails: {error}"
+        ) from None
 
 
 def import_file(file: Path) -> ModuleType:

@@ -36,5 +36,6 @@ class Progress:
             bounded = self.seconds < math.inf or run.max_playouts < NO_LIMIT
             layout = "{l_bar}{bar}| {elapsed}{postfix}" if bounded else "{desc}: {elapsed}{postfix}"
             self.bar = tqdm(desc=self.title, total=1, leave=False, bar_format=layout)
-        self.bar.n = min(1, max(run.seconds / self.seconds, run.playouts / run.max_playouts))
-        self.bar.set_postfix_str(f"best {run.best_score:.10g}, {run.playouts:,} playouts")
+        score, playouts = run.glance()
+        self.bar.n = min(1, max(run.seconds / self.seconds, playouts / run.max_playouts))
+        self.bar.set_postfix_str(f"best {score:.10g}, {playouts:,} playouts")

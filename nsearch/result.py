@@ -51,15 +51,16 @@ class Result:
         method = self.algorithm if self.level is None else f"{self.algorithm}({self.level})"
         return (
             f"{title}, {method}: {self.status}, score {self.score:.10g}, "
-            f"{self.playouts:,} playout{'s' * (self.playouts != 1)} in {self.seconds:.3f} s"
+            f"{self.playouts:,} playout{'s' * (self.playouts != 1)}"
         )
 
     def __str__(self) -> str:
+        summary = f"{self._summary()} in {self.seconds:.3f} s"
         if self.problem == "graeco-latin":
             pairs = [[",".join(map(str, pair)) for pair in row] for row in self.solution]
             rows = (" ".join(f"{pair.replace('None', '.'):>5}" for pair in row) for row in pairs)
-            return "\n".join([self._summary(), *rows])
-        return f"{self._summary()}\n{self.solution}"
+            return "\n".join([summary, *rows])
+        return f"{summary}\n{self.solution}"
 
     def __repr__(self) -> str:
         return f"<Result: {self._summary()}>"
@@ -70,11 +71,9 @@ class Result:
 
         return picture(self._searched, self.solution, self.score)
 
-    def _repr_png_(self) -> bytes | None:
-        try:
-            from nsearch.report.look import png
-        except ImportError:  # without matplotlib, Jupyter shows the text
-            return None
+    def _repr_png_(self) -> bytes:
+        from nsearch.report.look import png
+
         return png(self.plot())
 
 

@@ -42,6 +42,7 @@ class Run:
     steps: int = 0
     banked_playouts: int = 0
     active: list[tuple[Any, Search]] = field(default_factory=list)  # each with its model
+    helpers: list[Any] = field(default_factory=list)  # other threads' tallies, for the progress bar
     timer: Callable[[], float] = time.perf_counter
     clock: tuple[float, float | None] = (0.0, None)  # seconds so far, and when it last started
 
@@ -58,10 +59,11 @@ class Run:
     def playouts(self) -> int:
         return self.banked_playouts + sum(int(search.tally.playouts) for _, search in self.active)
 
-    @property
-    def best_score(self) -> float:
-        scores = [float(search.tally.best) for _, search in self.active]
-        return max([*scores, self.best[0] if self.best else -math.inf])
+    def glance(self) -> tuple[float, int]:
+        """The best score and the playouts, with the work that is still in hand."""
+        tallies = [*(search.tally for _, search in self.active), *self.helpers]
+        scores = [self.best[0] if self.best else -math.inf, *(tally.best for tally in tallies)]
+        return max(scores), self.banked_playouts + sum(int(tally.playouts) for tally in tallies)
 
     def over(self) -> bool:
         """Whether to stop instead of starting more work."""

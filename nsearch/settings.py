@@ -34,7 +34,9 @@ class Settings:
         values = vars(self)
         for name, (low, high) in RANGES.items():
             if values[name] is not None or name == "threads":
-                values[name] = whole_number(f"the {name.replace('_', ' ')}", values[name], low, high)
+                values[name] = whole_number(
+                    f"the {name.replace('_', ' ')}", values[name], low, high
+                )
         if self.time_limit is not None:
             if not (isinstance(self.time_limit, Real) and 0 < self.time_limit < math.inf):
                 raise InputError(f"the time limit is {self.time_limit}, expected seconds above 0")

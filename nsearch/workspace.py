@@ -61,7 +61,9 @@ def new_search(model: Any, level: int, stop: np.ndarray, codes: int = 1) -> Sear
     counts, path, best_path = np.zeros((3, depths), np.int64)
     moves, lines = np.zeros((depths, width), np.int64), np.zeros((level + 1, depths), np.int64)
     states = new_states(model, depths)
-    return Search(states, moves, counts, path, lines, best_path, np.zeros(width), policy, stop, tally)
+    return Search(
+        states, moves, counts, path, lines, best_path, np.zeros(width), policy, stop, tally
+    )
 
 
 def new_states(model: Any, count: int) -> Any:

@@ -19,7 +19,15 @@ from nsearch.compiler import is_compiled
 from nsearch.nested import Nested
 from nsearch.problem import Model
 from nsearch.run import Found, Path, Run, best_of
-from nsearch.workspace import Search, copy, count_playout, descend, expand, new_states, out_of_budget
+from nsearch.workspace import (
+    Search,
+    copy,
+    count_playout,
+    descend,
+    expand,
+    new_states,
+    out_of_budget,
+)
 
 MAX_BYTES = 2**30
 MAX_PLAIN_WIDTH = 2**15  # the size of a Python object is not known

@@ -17,7 +17,9 @@ def select(children: np.ndarray, width: int, seed: tuple[int, ...]) -> tuple[np.
             chosen = contenders[undominated(children.take(contenders))]
             if len(chosen) > width or size >= len(children):
                 break
-        return children.take(chosen[highest(children["guide"][chosen], width, seed)]), len(chosen) > width
+        return children.take(chosen[highest(children["guide"][chosen], width, seed)]), len(
+            chosen
+        ) > width
     return children.take(highest(children["guide"], width, seed)), len(children) > width
 
 

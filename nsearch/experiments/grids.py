@@ -16,7 +16,8 @@ from nsearch.experiments.spec import Spec, benchmark_files
 from nsearch.settings import Settings
 
 MAX_RUNS = 10**6
-RANGE = re.compile(r"(.*:)?(\d{1,10})\.\.(\d{1,10})")
+SPAN = r"\d{1,10}(?:\.\.\d{1,10})?"
+RANGES = re.compile(rf"(.*:)?(?=.*(?:\.\.|,))({SPAN}(?:, ?{SPAN})*)")
 
 
 def specs(
@@ -34,7 +35,7 @@ def specs(
     exclude: Any = (),
     folder: Path = Path(),
 ) -> list[Spec]:
-    """Each argument is one value or a list. Files are looked for in `folder`."""
+    """Each argument is one value or a list. Files are looked for in `folder`, and then here."""
     problem = located(problem, folder)
     chosen = [None if name == "default" else located(name, folder) for name in listed(algorithms)]
     for algorithm in chosen:
@@ -63,15 +64,18 @@ def specs(
 
 
 def listed(value: Any) -> list[Any]:
-    """One value or several, with ``1..20`` and ``eterna100-v1:1..20`` spelt out."""
+    """One value or several, with ``1..20`` and ``eterna100-v1:1..20,33`` spelt out."""
     several = isinstance(value, Iterable) and not isinstance(value, str | Mapping)
     values = []
     for item in value if several and not hasattr(value, "_fields") else [value]:
-        if match := isinstance(item, str) and RANGE.fullmatch(item):
-            numbers = range(int(match[2]), int(match[3]) + 1)
-            if not 0 < len(numbers) <= MAX_RUNS:
-                raise InputError(f"{item} has {len(numbers):,} values, expected 1 to {MAX_RUNS:,}")
-            values += [f"{match[1]}{number}" if match[1] else number for number in numbers]
+        if match := isinstance(item, str) and RANGES.fullmatch(item):
+            if "," in item and not match[1] and ".." not in item:
+                raise InputError(f"{item} is ambiguous: write a list as [1, 5], a number as 1.5")
+            for span in match[2].split(","):
+                numbers = range(int(span.split("..")[0]), int(span.split("..")[-1]) + 1)
+                if not 0 < len(numbers) <= MAX_RUNS - len(values):
+                    raise InputError(f"{item} has no values, or more than {MAX_RUNS:,}")
+                values += [f"{match[1]}{number}" if match[1] else number for number in numbers]
         else:
             values.append(item)
     return values
@@ -126,8 +130,10 @@ def matches(problem: Any, pattern: Any, folder: Path) -> list[Any]:
         return [os.path.normpath(path)]
     if not set("*?[") & set(pattern) or set(pattern) <= set("(.)[]"):
         return [pattern]
-    found = glob.glob(os.path.expanduser(pattern), root_dir=folder, recursive=True)
-    files = sorted(filter(os.path.isfile, (os.path.normpath(folder / name) for name in found)))
-    if not (files := files or fnmatch.filter(benchmark, pattern)):
+    for base in (folder, Path()):
+        found = glob.glob(os.path.expanduser(pattern), root_dir=base, recursive=True)
+        if files := sorted(filter(os.path.isfile, (os.path.normpath(base / f) for f in found))):
+            return files
+    if not (known := fnmatch.filter(benchmark, pattern)):
         raise InputError(f"no file in {folder} and no benchmark instance matches {pattern!r}")
-    return files
+    return known

@@ -32,7 +32,13 @@ def compute(spec: Spec, progress: bool | None = False) -> Record:
     (instance,) = load(spec.problem, spec.instance, **spec.options)
     found = execute(instance, spec.settings, progress=progress, cpu_time=True).as_dict()
     found["seconds"] = round(found["seconds"], 6)
-    record = {**found, **spec.fields, "format": FORMAT, "code": spec.code, "provenance": provenance()}
+    record = {
+        **found,
+        **spec.fields,
+        "format": FORMAT,
+        "code": spec.code,
+        "provenance": provenance(),
+    }
     return {name: record[name] for name in FIELDS}
 
 
@@ -51,7 +57,9 @@ def commit() -> str | None:
 
     try:
         git("ls-files", "--error-unmatch", "__init__.py")
-        return git("rev-parse", "--short=10", "HEAD") + "+" * bool(git("status", "--porcelain", "."))
+        return git("rev-parse", "--short=10", "HEAD") + "+" * bool(
+            git("status", "--porcelain", ".")
+        )
     except (OSError, subprocess.CalledProcessError):
         return None
 

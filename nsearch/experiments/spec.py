@@ -62,7 +62,16 @@ def short(name: Any) -> str:
 
 def cell_of(record: Record) -> str:
     """Runs of one cell are the same search, and differ at most in how long they may go on."""
-    names = ["problem", "content", "algorithm", "level", "max_playouts", "seed", "bias", "shortcuts"]
+    names = [
+        "problem",
+        "content",
+        "algorithm",
+        "level",
+        "max_playouts",
+        "seed",
+        "bias",
+        "shortcuts",
+    ]
     if record["level"] is None:  # the budget is then what defines the search
         names += ["time_limit", "threads"]
     return digest(sorted(record["options"].items()), *(record[name] for name in names))
@@ -70,13 +79,18 @@ def cell_of(record: Record) -> str:
 
 def ran_out_of_time(record: Record) -> bool:
     out_of_playouts = record["playouts"] == record["max_playouts"]
-    return record["status"] == "timeout" and not out_of_playouts and record["time_limit"] is not None
+    return (
+        record["status"] == "timeout" and not out_of_playouts and record["time_limit"] is not None
+    )
 
 
 def describe(record: Record) -> str:
     level = "" if record["level"] is None else f"({record['level']})"
-    extras = {**record["options"], **{name: record[name] for name in ("seed", "max_playouts")}}
-    shown = (f"{k}={v}" for k, v in extras.items() if v is not None and v is not False)
+    extras = {name: value for name, value in record["options"].items() if value}
+    usual = {"seed": None, "max_playouts": None, "bias": 1, "shortcuts": True}
+    usual |= {"time_limit": None, "threads": 1} if record["level"] is None else {}
+    extras |= {name: record[name] for name in usual if record[name] != usual[name]}
+    shown = (name if value is True else f"{name}={value}" for name, value in extras.items())
     return " ".join([record["problem"], record["instance"], record["algorithm"] + level, *shown])
 
 

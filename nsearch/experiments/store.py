@@ -91,6 +91,10 @@ class Archive:
         record = self.cells.get(spec.cell)
         return record if record and spec.is_answered_by(record) else None
 
+    def twin(self, record: Record) -> Record | None:
+        """The recorded run of the same cell."""
+        return self.cells.get(cell_of(record))
+
     def add(self, experiment: str, records: Iterable[Record]) -> None:
         """Keep each record, unless its cell has one that had more time."""
         assert self.folder

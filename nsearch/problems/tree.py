@@ -47,7 +47,9 @@ class Tree(NamedTuple):
         return list(path)
 
 
-def tree(height: int, branching: int, leaves: Sequence[float] = (0,), goal: float = math.inf) -> Tree:
+def tree(
+    height: int, branching: int, leaves: Sequence[float] = (0,), goal: float = math.inf
+) -> Tree:
     return Tree(np.array(leaves, float), height, branching, float(goal))
 
 

@@ -25,7 +25,9 @@ def load(instance: str, **options: Any) -> list[Instance]:
     of_cells = (options["var"], options["sym"], options["mac"])
     name, judge = str(order), partial(check, order)
     if options["model"] != "transversals":
-        return [Instance("graeco-latin", name, partial(cells, order, *of_cells), options, order, judge)]
+        return [
+            Instance("graeco-latin", name, partial(cells, order, *of_cells), options, order, judge)
+        ]
     whole_number("the order, with the model transversals,", order, 1, MAX_TRANSVERSAL_ORDER)
     if of_cells != ("deg", False, False):
         raise InputError("var, sym and mac are options of the model cells, not of transversals")

@@ -82,11 +82,17 @@ class Cells(NamedTuple):
             rivals = self.cross[cell, word]
             if other >= 0:
                 rivals |= state.holds[1 - side, word, other]
-                removed += popcount(state.can[1 - side, word, other] & state.holds[side, word, value])
+                removed += popcount(
+                    state.can[1 - side, word, other] & state.holds[side, word, value]
+                )
             removed += popcount(state.can[side, word, value] & rivals)
         if other < 0 and state.paired[side, value]:
             removed += popcount(self.domain(state, variable ^ 1024) & state.paired[side, value])
-        return removed << 32 | (noise(self.seed, int(move)) >> 16 << 16 if self.seed >= 0 else 0) | move
+        return (
+            removed << 32
+            | (noise(self.seed, int(move)) >> 16 << 16 if self.seed >= 0 else 0)
+            | move
+        )
 
     def next_variable(self, state: State) -> int:
         if self.dom:

@@ -22,10 +22,15 @@ class Step:
         self.first, self.last = slot.positions[0], slot.positions[-1]
         self.context = itemgetter(*slot.watched) if slot.watched else len
         self.priors: dict[object, dict[int, float]] = {}
-        allowed = {"".join(bases) for bases in product(*(IUPAC[locks[at]] for at in slot.positions))}
+        allowed = {
+            "".join(bases) for bases in product(*(IUPAC[locks[at]] for at in slot.positions))
+        }
         for seen in product("AUGC", repeat=len(slot.watched)):
             weights = {FILLINGS.index(f): w for f, w in slot.rule(*seen).items() if f in allowed}
-            ties = {move: move if seed is None else noise(seed, 16 * self.first + move) for move in weights}
+            ties = {
+                move: move if seed is None else noise(seed, 16 * self.first + move)
+                for move in weights
+            }
             order = sorted(weights, key=lambda move: (-weights[move], ties[move]))  # noqa: B023
             context = len(locks) + 1 if not seen else seen[0] if len(seen) == 1 else seen
             self.priors[context] = {move: math.log(weights[move] or RARE) for move in order}

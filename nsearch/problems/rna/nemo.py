@@ -90,7 +90,9 @@ def pair(i: int, j: int, shift: int, partner: Sequence[int]) -> Slot:
     weights: Weights = dict(zip(PAIRS, (strong, strong, weak, weak, 2, 2), strict=True))
     if j - i == 4 and i > 0 and partner[i - 1] == j + 1:  # a triloop, on a supporting pair
         only_strong = {name: weights[name] * (name in PAIRS[:2]) for name in PAIRS}
-        return Slot((i, j), lambda a, b: only_strong if a + b in PAIRS[:2] else weights, (i - 1, j + 1))
+        return Slot(
+            (i, j), lambda a, b: only_strong if a + b in PAIRS[:2] else weights, (i - 1, j + 1)
+        )
     return Slot((i, j), fixed(weights))
 
 
@@ -118,7 +120,9 @@ def facing_paired(at: int, facing: int) -> Slot:
 
 def second_of_mismatch(first: str) -> Weights:
     weights = FACING_UNPAIRED[first]
-    return boosted(weights, COMPLETES_MISMATCH[first], 1) if first in COMPLETES_MISMATCH else weights
+    return (
+        boosted(weights, COMPLETES_MISMATCH[first], 1) if first in COMPLETES_MISMATCH else weights
+    )
 
 
 def internal_loop(i: int, j: int, k: int, m: int) -> list[Slot]:

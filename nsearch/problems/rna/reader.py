@@ -29,9 +29,13 @@ def read(path: Path, version: int = 2) -> list[Puzzle]:
     return read_entries(path.stem, lines)
 
 
-def read_table(heading: list[str], rows: list[tuple[Line, list[str]]], version: int) -> list[Puzzle]:
+def read_table(
+    heading: list[str], rows: list[tuple[Line, list[str]]], version: int
+) -> list[Puzzle]:
     def column(*patterns: str) -> int | None:
-        found = (at for word in patterns for at, cell in enumerate(heading) if re.search(word, cell))
+        found = (
+            at for word in patterns for at, cell in enumerate(heading) if re.search(word, cell)
+        )
         return next(found, None)
 
     target = column(f"structure.v{version}", "structure", "target")
@@ -83,7 +87,7 @@ def check_pairing(entries: list[dict[str, Line]]) -> None:
 def words(line: Line) -> list[tuple[str, str]]:
     text = line.text.strip().strip("\"'“”").strip()
     if text.startswith(">"):
-        return [("name", text[1:].strip(" \t;,\""))]
+        return [("name", text[1:].strip(' \t;,"'))]
     if text.startswith(";"):
         return []
     text = ENERGY.sub("", text.partition("#")[0]).replace("…", "...")

@@ -105,7 +105,9 @@ def snake(dimension: int, seed: int | None = None, within: int | None = None) ->
     """The model. With `within`, it has the states of that larger dimension, and so its kernels."""
     size = 2 ** (within or dimension)
     words = max(1, size // 64)
-    root = new_record(("free", "i8", (words,)), ("head", "u2"), ("axes_used", "u2"), ("length", "i4"))
+    root = new_record(
+        ("free", "i8", (words,)), ("head", "u2"), ("axes_used", "u2"), ("length", "i4")
+    )
     root.free[:] = bitset(range(1, 2**dimension), words)
     around = np.concatenate([bitset([v ^ 1 << axis for axis in range(6)], 1) for v in range(64)])
     ties = np.zeros(size, np.int64)

@@ -90,7 +90,9 @@ def read_matrix(header: Line, size: int, rows: list[Row]) -> Network:
             check_window(line, *values[-1])
     if len(rows) < 2 * size:
         last = rows[-1][0] if rows else header
-        raise last.error(f"the file ends after {len(rows)} rows, expected {size} and {size} windows")
+        raise last.error(
+            f"the file ends after {len(rows)} rows, expected {size} and {size} windows"
+        )
     for line, cells in rows[2 * size :]:
         if any(NUMBER.fullmatch(cell) for cell in cells[:1]):
             raise line.error(f"found more rows than {size} nodes need")

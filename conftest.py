@@ -1,0 +1,39 @@
+"""Settings that the tests and nbval share."""
+
+import os
+import tempfile
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from nsearch import datasets
+
+ROOT = Path(__file__).parent
+MIRRORS = os.pathsep.join(str((ROOT / mirror).resolve()) for mirror in datasets.mirrors())
+RESULTS = tempfile.TemporaryDirectory()  # so that no test sees this machine's records
+os.environ.update(NSEARCH_OFFLINE="1", NSEARCH_DATA=MIRRORS, NSEARCH_RESULTS=RESULTS.name)
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    max_examples=60,
+    database=None,
+    suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "benchmark_files: needs the public benchmark files")
+
+
+def pytest_collection_modifyitems(items):
+    if not datasets.missing(datasets.CHECKSUMS):
+        return
+    skip = pytest.mark.skip(reason="the benchmark files are missing: see docs/data.md")
+    for item in items:
+        shows_them = item.path.suffix == ".ipynb" and "example_or" in item.path.read_text()
+        if shows_them or item.get_closest_marker("benchmark_files"):
+            item.add_marker(skip)

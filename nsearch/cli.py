@@ -1,0 +1,108 @@
+"""The command line. Imports wait until a command runs, so that --help is quick."""
+
+import json
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import click
+
+from nsearch import __version__
+from nsearch.errors import InputError, SolutionError, StoreError
+
+
+@contextmanager
+def plain_errors() -> Iterator[None]:
+    """One message and an exit status: 2 for bad input, 1 for a failure, 130 after Ctrl-C."""
+    try:
+        yield
+    except (InputError, SolutionError, StoreError) as error:
+        click.echo(f"Error: {error}", err=True)
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    except KeyboardInterrupt:
+        click.echo("Interrupted.", err=True)
+        sys.stdout.flush()
+        os._exit(130)  # a thread may be deep in the compiler, or in a fold
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(__version__)
+def main() -> None:
+    """Nested Search, Limited Discrepancy Search and their relatives."""
+
+
+@main.command()
+@click.argument("problem")
+@click.argument("instance", required=False)
+@click.option("--algorithm", metavar="NAME", help="playout, lds, ns, nmcs, gnrpa, beam or yours.")
+@click.option("--level", type=int, help="Without one, the level rises until the budget ends.")
+@click.option("--time-limit", type=float, metavar="SECONDS", help="A budget for each instance.")
+@click.option("--max-playouts", type=int, help="A budget that repeats exactly, on one thread.")
+@click.option("--threads", type=int, default=1, help="For lds, ns and beam. [default: 1]")
+@click.option("--seed", type=int, help="Breaks ties at random, and seeds random playouts.")
+@click.option("--bias", type=float, default=1.0, help="The heuristic's weight in nmcs and gnrpa.")
+@click.option("--shortcuts/--no-shortcuts", default=True, help="Skip work that changes nothing.")
+@click.option("--json", "as_json", is_flag=True, help="Print an object a line.")
+@click.option("--precision", metavar="NAME", help="tsptw: double (default) or single.")
+@click.option("--locks", metavar="BASES", help="rna: the imposed bases, with N for a free one.")
+@click.option("--energy", metavar="NAME", help="rna: turner2004, or turner1999 (default for V1).")
+@click.option("--skip-defeated", is_flag=True, help="rna: fold no sequence that a misfold beats.")
+@click.option("--var", metavar="NAME", help="graeco-latin: deg (default) or dom.")
+@click.option("--sym", is_flag=True, help="graeco-latin: break symmetries.")
+@click.option("--mac", is_flag=True, help="graeco-latin: maintain arc consistency.")
+@click.option("--model", metavar="NAME", help="graeco-latin: cells or transversals.")
+def solve(problem: str, instance: str | None, as_json: bool, **given: Any) -> None:
+    """Search an instance, and print the best solution, checked.
+
+    \b
+    PROBLEM       INSTANCE
+    tsptw         rc_201.1, or a file
+    rna           eterna100-v1:8, eterna100-v2:8, a dot-bracket string, or a file
+    snake         the dimension
+    graeco-latin  the order
+    module:Class  the first argument of your class, if it takes one
+
+    With no algorithm, the problem gets its best measured method, for 10 s unless told otherwise.
+    """
+    with plain_errors():
+        from nsearch.problems import load
+        from nsearch.search import execute
+        from nsearch.settings import Settings
+
+        settings = Settings(**{name: given.pop(name) for name in vars(Settings())})
+        options = {name: value for name, value in given.items() if value not in (None, False)}
+        for each in load(problem, instance, **options):
+            result = execute(each, settings)
+            click.echo(json.dumps(result.as_dict()) if as_json else str(result))
+            if result.status == "interrupted":
+                raise KeyboardInterrupt
+
+
+@main.command()
+@click.argument("file", type=Path)
+@click.option("--only", multiple=True, metavar="NAME", help="Run just this experiment.")
+@click.option("--record", is_flag=True, help="Add the runs that data/recorded lacks to it.")
+def run(file: Path, only: tuple[str, ...], record: bool) -> None:
+    """Run the experiments of a YAML file, and save a table and a plot of each.
+
+    Each run is stored as it ends, and is not repeated. Several processes share the work.
+    """
+    with plain_errors():
+        from nsearch.experiments import config, runner
+
+        for text in runner.run(config.load(file), only, record):
+            click.echo(text)
+
+
+@main.command()
+@click.argument("path", type=Path, default="data/recorded")
+@click.option("--replay", metavar="CELL", help="Run one again: 'snake 8 ns(2)' or table3.jsonl:5.")
+def verify(path: Path, replay: str | None) -> None:
+    """Recheck every solution and score in PATH, by default data/recorded."""
+    with plain_errors():
+        from nsearch.experiments import verification
+
+        click.echo(verification.replay_cell(path, replay) if replay else verification.verify(path))

@@ -1,0 +1,25 @@
+"""What runs will cost, judged from the recorded ones."""
+
+import math
+
+from nsearch.experiments.spec import Spec, ran_out_of_time
+from nsearch.experiments.store import Archive
+
+UNKNOWN = 10.0  # seconds, for a search with no time limit that was never recorded
+
+
+def seconds(spec: Spec, archive: Archive) -> float:
+    """The recorded time if that run finished, but at most the time limit."""
+    record, limit = archive.cells.get(spec.cell), spec.settings.time_limit
+    if record and not ran_out_of_time(record):
+        return min(record["seconds"], limit or math.inf)
+    return limit or max(UNKNOWN, record["seconds"] if record else 0)
+
+
+def announce(specs: list[Spec], archive: Archive) -> str:
+    hours = sum(seconds(spec, archive) * spec.settings.threads for spec in specs) / 3600
+    unknown = sum(not (spec.settings.time_limit or archive.get(spec)) for spec in specs)
+    extra = f", and {unknown:,} of them have no time limit and no record to judge by" * (
+        unknown > 0
+    )
+    return f"{len(specs):,} searches to run: up to about {hours:.2f} CPU hours{extra}"

@@ -1,0 +1,55 @@
+"""Runs the experiments of a configuration in this process."""
+
+import sys
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from tqdm import tqdm
+
+from nsearch.experiments import costs
+from nsearch.experiments.config import Config, slug
+from nsearch.experiments.frames import frame
+from nsearch.experiments.spec import Record, Spec, describe
+from nsearch.experiments.store import Archive, Store
+from nsearch.experiments.verification import require_agreement
+
+
+def checked_runs(specs: Iterable[Spec], store: Store, archive: Archive) -> Iterator[Record]:
+    """Fill the store. A run that disagrees with the recorded one is kept, and is an error."""
+    for record in store.fill(specs):
+        require_agreement(record, archive.twin(record))
+        yield record
+
+
+def line(record: Record) -> str:
+    return f"{describe(record)}: {record['status']}, {record['score']}, {record['seconds']:.3f} s"
+
+
+def run(config: Config, names: Iterable[str], record: bool) -> Iterator[str]:
+    """Yield a table for each experiment, and save it with a plot. Or else add to the archive."""
+    store, archive = Store(config.store), Archive(config.recorded)
+    grids = {name: config.specs(name) for name in names or config.experiments}
+    if record:
+        grids = {name: [s for s in specs if not archive.get(s)] for name, specs in grids.items()}
+    everything = [spec for specs in grids.values() for spec in specs]
+    print(costs.announce([s for s in everything if not store.get(s)], archive), file=sys.stderr)
+    for name, specs in grids.items():
+        runs = tqdm(checked_runs(specs, store, archive), name, len(specs), False, disable=None)
+        if record:
+            for each in runs:
+                archive.add(slug(name), [each])
+                yield line(each)
+        else:
+            for _ in runs:
+                pass
+            yield summarize(name, specs, store, Path(config.figures))
+
+
+def summarize(name: str, specs: list[Spec], store: Store, folder: Path) -> str:
+    from nsearch.report import experiment, look
+
+    runs = frame(store.fill(specs))
+    table = experiment.table(runs, name)
+    table.save(folder, slug(name))
+    look.save(experiment.plot(runs), folder, slug(name))
+    return f"{table!r}\nSaved as {folder / slug(name)}.csv, .md, .tex, .png and .pdf\n"

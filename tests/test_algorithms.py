@@ -1,0 +1,203 @@
+"""The algorithms against literal transcriptions of the paper, on random small trees."""
+
+import itertools
+import math
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import nsearch
+from nsearch.problems.tree import tree
+
+ALGORITHMS = ["playout", "lds", "ns", "nmcs", "gnrpa", "beam"]
+
+
+class Ragged:
+    """A plain problem: a list is a node, and a number is a leaf. Its bound is exact."""
+
+    def __init__(self, root):
+        self.root, self.scored = root, []
+
+    def start(self):
+        return self.root, ()
+
+    def moves(self, state):
+        return range(len(state[0])) if isinstance(state[0], list) else []
+
+    def play(self, state, move):
+        return state[0][move], (*state[1], move)
+
+    def score(self, state):
+        self.scored.append(state[1])
+        return state[0]
+
+    def solution(self, state):
+        return state[1]
+
+    def bound(self, state):
+        return max(score for _, score in leaves(state[0]))
+
+
+def leaves(node, path=()):
+    if not isinstance(node, list):
+        return [(path, node)]
+    return [leaf for move, child in enumerate(node) for leaf in leaves(child, (*path, move))]
+
+
+def algorithm2(node, level, path=()):
+    """NS as the paper prints it. Returns the terminal state: its score and its path."""
+    while isinstance(node, list):
+        best = 0
+        if level > 0:
+            scores = [algorithm2(child, level - 1)[0] for child in node]
+            best = scores.index(max(scores))
+        node, path = node[best], (*path, best)
+    return node, path
+
+
+ragged = st.recursive(
+    st.integers(0, 5), lambda nodes: st.lists(nodes, min_size=1, max_size=3), max_leaves=40
+)
+levels = st.integers(0, 3)
+
+
+@st.composite
+def uniform(draw):
+    height, branching = draw(st.integers(0, 5)), draw(st.integers(1, 3))
+    size = branching**height
+    scores = draw(st.lists(st.integers(0, 9), min_size=size, max_size=size))
+    return tree(height, branching, scores, draw(st.sampled_from([9, math.inf])))
+
+
+def nested(model):
+    nodes = list(model.leaves)
+    for _ in range(model.max_depth):
+        nodes = [nodes[at : at + model.max_moves] for at in range(0, len(nodes), model.max_moves)]
+    return nodes[0]
+
+
+def outcome(result):
+    return result.status, result.score, result.solution, result.playouts, result.steps
+
+
+@given(ragged, levels, st.booleans())
+def test_lds_is_brute_force_over_paths_with_few_discrepancies(root, level, shortcuts):
+    problem = Ragged(root)
+    within = [(path, score) for path, score in leaves(root) if sum(map(bool, path)) <= level]
+    result = nsearch.solve(problem, None, "lds", level, shortcuts=shortcuts)
+    assert (result.solution, result.score) == max(within, key=lambda leaf: leaf[1])
+    if not shortcuts:  # the last call is the check of the answer
+        assert problem.scored[:-1] == [path for path, _ in within]
+
+
+@given(ragged, levels, st.booleans())
+def test_ns_is_algorithm_2(root, level, shortcuts):
+    result = nsearch.solve(Ragged(root), None, "ns", level, shortcuts=shortcuts)
+    assert (result.score, result.solution) == algorithm2(root, level)
+
+
+@given(uniform(), levels)
+def test_compiled_ns_is_algorithm_2(model, level):
+    result = nsearch.solve(model._replace(goal=math.inf), None, "ns", level)
+    assert (result.score, tuple(result.solution)) == algorithm2(nested(model), level)
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+@given(uniform(), levels, st.none() | st.integers(0, 99), st.integers(1, 250))
+def test_compiled_equals_interpreted(algorithm, model, level, seed, budget):
+    settings = {"seed": seed, "max_playouts": budget}
+    compiled = nsearch.solve(model, None, algorithm, level, **settings)
+    interpreted = nsearch.solve(model, None, algorithm, level, compile=False, **settings)
+    assert outcome(compiled) == outcome(interpreted)
+    assert compiled.playouts <= budget
+
+
+@pytest.mark.parametrize("algorithm", ["lds", "ns"])
+@given(uniform(), levels, st.none() | st.integers(0, 99), st.booleans())
+def test_threads_give_the_answer_of_one(algorithm, model, level, seed, shortcuts):
+    one, two = (
+        nsearch.solve(model, None, algorithm, level, threads=n, seed=seed, shortcuts=shortcuts)
+        for n in (1, 2)
+    )
+    assert outcome(one)[:3] == outcome(two)[:3]
+
+
+@pytest.mark.parametrize("algorithm", ["lds", "ns", "nmcs", "beam"])
+@given(ragged)
+def test_rising_levels_end_at_the_optimum(algorithm, root):
+    result = nsearch.solve(Ragged(root), None, algorithm, time_limit=60)
+    assert (result.status, result.score) == ("complete", max(score for _, score in leaves(root)))
+
+
+@given(ragged, levels, st.integers(0, 99))
+def test_nmcs_keeps_the_best_playout_that_it_met(root, level, seed):
+    problem = Ragged(root)
+    result = nsearch.solve(problem, None, "nmcs", level, seed=seed)
+    assert result.score == max(dict(leaves(root))[path] for path in problem.scored)
+
+
+@given(ragged, st.integers(1, 3), st.integers(1, 20))
+def test_a_search_cut_short_returns_the_best_so_far(root, level, budget):
+    problem = Ragged(root)
+    result = nsearch.solve(problem, None, "lds", level, max_playouts=budget, shortcuts=False)
+    assert result.score == max(dict(leaves(root))[path] for path in problem.scored[:-1])
+    total = sum(sum(map(bool, path)) <= level for path, _ in leaves(root))
+    assert result.status == ("timeout" if budget < total else "complete")
+
+
+def test_on_figure_2_ns_needs_level_1_and_lds_level_2():
+    def solved(algorithm, level):
+        return nsearch.solve("tree", "figure2", algorithm, level).status == "solved"
+
+    assert [solved("ns", level) for level in (0, 1)] == [False, True]
+    assert [solved("lds", level) for level in (1, 2)] == [False, True]
+
+
+@pytest.mark.parametrize(("height", "branching", "level"), [(6, 2, 1), (7, 3, 2), (5, 4, 3)])
+def test_lds_makes_a_playout_for_each_path(height, branching, level):
+    result = nsearch.solve("tree", f"{height}x{branching}", "lds", level, shortcuts=False)
+    paths = itertools.product(range(branching), repeat=height)
+    assert result.playouts == sum(sum(map(bool, path)) <= level for path in paths)
+
+
+class Ones:
+    """The heuristic is wrong at every step."""
+
+    def start(self):
+        return ()
+
+    def moves(self, state):
+        return [0, 1] if len(state) < 24 else []
+
+    def play(self, state, move):
+        return (*state, move)
+
+    def score(self, state):
+        return sum(state)
+
+
+def test_gnrpa_learns_what_sampling_alone_would_not_find():
+    assert nsearch.solve(Ones(), None, "gnrpa", 2, bias=0, max_playouts=1500).score == 24
+
+
+def test_the_bias_pulls_random_playouts_toward_the_heuristic():
+    def total(bias):
+        return sum(
+            nsearch.solve(Ones(), None, "nmcs", 0, bias=bias, seed=n).score for n in range(20)
+        )
+
+    assert total(0) > total(2) > total(math.inf) == 0
+
+
+def test_a_beam_keeps_one_of_the_states_that_share_a_key():
+    class Counted(Ones):
+        def guide(self, state):
+            return 0
+
+        def key(self, state):
+            return sum(state)
+
+    result = nsearch.solve(Counted(), None, "beam", 5)
+    assert result.score == 24
+    assert result.playouts < 25 * 25 * 2
