@@ -51,6 +51,10 @@ experiments:
   ties_squares: {<<: *squares, instances: 8, levels: 1..2, seeds: 1..20, time_limit: null}
   double: {<<: *tsptw, exclude: *dropped, options: {precision: double}}
 
+  # The paper's own work at each level: no shortcuts.
+  work_tsptw: {<<: *tsptw, exclude: *dropped, shortcuts: false}
+  work_snake: {<<: *snake, instances: 8..9, shortcuts: false}
+
   # Memory: NMCS with playouts that always follow the heuristic is NS plus a memorized sequence.
   memory_tsptw: {<<: *tsptw, exclude: *dropped, algorithms: nmcs, bias: inf}
   memory_snake: {<<: *snake, instances: 8..9, algorithms: nmcs, bias: inf}

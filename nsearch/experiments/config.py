@@ -35,9 +35,12 @@ class Config:
     notebooks: str | list[str]
     parameters: dict[str, dict[str, Any]]
 
+    def use_mirrors(self) -> None:
+        os.environ["NSEARCH_DATA"] = os.pathsep.join(self.mirrors)
+
     def specs(self, name: str, **changes: Any) -> list[Spec]:
         """The runs of an experiment. From now on, benchmark files come from its mirrors."""
-        os.environ["NSEARCH_DATA"] = os.pathsep.join(self.mirrors)
+        self.use_mirrors()
         if name not in self.experiments:
             raise unknown("experiment", name, self.experiments)
         try:

@@ -1,1 +1,1 @@
-"""Tables and figures, from records only."""
+"""Tables and figures, made from records."""

@@ -1,0 +1,27 @@
+# make paper [PRESET=quick|recorded|full|my.yaml] [CORES=2] [PROFILE=config/slurm]
+# make test
+# make lab
+PYTHON ?= python3
+PRESET ?= quick
+CORES ?= all
+export PRESET
+
+RUN = .venv/bin/python -m
+WHERE = $(if $(PROFILE),--profile "$(PROFILE)",--cores $(CORES))
+
+.PHONY: paper test lab
+
+paper: .venv/installed
+	$(RUN) snakemake $(WHERE) --config preset="$$PRESET"
+
+test: .venv/installed
+	$(RUN) pytest --nbval --nbval-current-env --numprocesses 2 --dist loadscope
+
+lab: .venv/installed
+	$(RUN) jupyterlab notebooks
+
+.venv/installed: pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "nsearch needs Python 3.11 or later: make PYTHON=...")'
+	$(PYTHON) -m venv .venv
+	$(RUN) pip install --quiet --constraint constraints.txt --editable ".[workflow,test]"
+	touch $@

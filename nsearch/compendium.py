@@ -1,0 +1,138 @@
+"""What a notebook works with: the records, the published values, and a folder for its figures."""
+
+import ast
+import json
+import os
+import sys
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from nsearch import datasets
+from nsearch.errors import InputError, unknown
+from nsearch.experiments import config as configs
+from nsearch.experiments.frames import frame
+from nsearch.experiments.records import write_atomically
+from nsearch.experiments.spec import Record, Spec, benchmark_files
+from nsearch.experiments.store import Archive, Store, furthest
+from nsearch.experiments.verification import require_agreement
+from nsearch.fingerprint import PACKAGE
+from nsearch.report import look
+from nsearch.report.tables import Table, spreadsheet_text
+
+GRIDS = "config/recorded.yaml"
+PAPER_COLUMNS = {
+    **{"dimension": "instance", "order": "instance", "score": "paper", "length": "paper"},
+    **{"status": "paper_status", "seconds": "paper_seconds"},
+}
+
+
+class Compendium:
+    """`plan` is the file that the workflow passes. Without one, figures go to results/figures."""
+
+    def __init__(self, plan: str | None = None) -> None:
+        check_parameters()
+        if plan:
+            self.config = configs.Config(**json.loads(Path(plan).read_text())["config"])
+            self.root = Path(self.config.root)
+        else:
+            places = (Path.cwd(), *Path.cwd().parents, PACKAGE.parent)
+            found = (place for place in places if (place / GRIDS).is_file())
+            self.root = next(found, Path.cwd())
+            results = self.root / os.environ.get("NSEARCH_RESULTS", "results")
+            folders: dict[str, Any] = {"results": str(results), "figures": str(results / "figures")}
+            if "NSEARCH_DATA" not in os.environ:
+                folders["mirrors"] = [str(self.root / datasets.DEFAULT_MIRROR)]
+            self.config = configs.load(self.root / GRIDS, self.root, **folders)
+        self.grids = configs.load(self.root / GRIDS, self.root, mirrors=self.config.mirrors)
+        self.store, self.archive = Store(self.config.store), Archive(self.config.recorded)
+        self.config.use_mirrors()
+
+    def runs(self, *experiments: str, **changes: Any) -> pd.DataFrame:
+        """The runs of these experiments of config/recorded.yaml, with the paper's values.
+
+        A run comes from this machine if it got as far as the recorded one, as `source` tells.
+        One that neither has is computed now.
+        """
+        specs = [spec for name in experiments for spec in self.grids.specs(name, **changes)]
+        return self.with_paper(frame(map(self.best_run, specs)))
+
+    def best_run(self, spec: Spec) -> Record:
+        recorded, live = self.archive.cells.get(spec.cell), self.store.runs(spec)
+        if not any(spec.is_answered_by(run) for run in (*live, recorded) if run):
+            live += self.store.fill([spec], progress=None)
+        for run in live:
+            require_agreement(run, recorded)
+        best = furthest(*live, recorded)
+        return best | {"instance": spec.name, "source": "recorded" if best is recorded else "live"}
+
+    def with_paper(self, runs: pd.DataFrame) -> pd.DataFrame:
+        if (problem := runs.problem.iloc[0]) == "rna":  # the paper has no value for one puzzle
+            return runs
+        paper = self.paper(problem).rename(columns=PAPER_COLUMNS).astype({"instance": str})
+        keys = [name for name in paper if not name.startswith("paper")]
+        return runs.merge(paper.reset_index(names="paper_row"), "left", keys)
+
+    def paper(self, problem: str) -> pd.DataFrame:
+        """The paper's table, a row for each cell."""
+        file = self.root / f"data/paper/{problem.replace('-', '_')}.csv"
+        return pd.read_csv(file, true_values=["yes"], false_values=["no"])
+
+    def best_known(self, problem: str) -> pd.Series:
+        file = self.root / f"data/field/{problem}.csv"
+        return pd.read_csv(file, dtype={"instance": str}).set_index("instance").best
+
+    def peer(self, name: str) -> pd.DataFrame:
+        """What benchmarks/peers.py recorded."""
+        lines = (self.root / f"data/recorded/peers/{name}.jsonl").read_text().splitlines()
+        return pd.DataFrame(map(json.loads, lines)).astype({"score": float}).set_index("instance")
+
+    def example_or(self, problem: str, instance: str, example: str) -> str:
+        """`instance`, unless it needs a benchmark file that cannot be had."""
+        if not datasets.missing(benchmark_files(problem, instance)):
+            return instance
+        say(f"The benchmark files are missing, so `data/examples/{example}` stands in here.")
+        return str(self.root / "data/examples" / example)
+
+    def save(self, thing: Any, name: str) -> Any:
+        """Write a table, a figure or a frame of runs, and return it to be shown."""
+        folder = Path(self.config.figures)
+        if isinstance(thing, Table):
+            thing.save(folder, name)
+        elif isinstance(thing, pd.DataFrame):
+            rows = thing.drop(columns=["solution", "paper_row"], errors="ignore")
+            rows = rows.assign(instance=rows.instance.map(spreadsheet_text))
+            write_atomically(folder / f"{name}.csv", rows.to_csv(index=False, lineterminator="\n"))
+            return None
+        else:
+            look.save(thing, folder, name)
+        return thing
+
+
+def say(text: str) -> None:
+    """Prose with computed numbers in it."""
+    from IPython.display import display
+
+    display({"text/markdown": text, "text/plain": text}, raw=True)
+
+
+def check_parameters() -> None:
+    """papermill only warns of a parameter that the notebook does not have."""
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    cells = shell.user_ns.get("In", []) if shell else []
+    for before, cell in zip(cells, cells[1:], strict=False):
+        if cell.startswith("# Parameters\n") and (known := assigned(before)):
+            for name in assigned(cell):
+                if name not in known:
+                    raise unknown("notebook parameter", name, known)
+
+
+def assigned(source: str) -> list[str]:
+    """The names that a parameters cell sets."""
+    try:
+        statements = ast.parse(source).body
+    except SyntaxError as error:
+        raise InputError(f"a parameters cell is not Python: {error}") from None
+    targets = (each.targets[0] for each in statements if isinstance(each, ast.Assign))
+    return [target.id for target in targets if isinstance(target, ast.Name)]

@@ -1,0 +1,37 @@
+"""One job of the Snakefile: ``python -m nsearch.workflow PLAN search|notebook|site [NAME]``."""
+
+import json
+import sys
+from pathlib import Path
+
+from nsearch.cli import plain_errors
+from nsearch.experiments.config import Config
+from nsearch.experiments.runner import checked_runs, line
+from nsearch.experiments.store import Archive, Store
+
+
+def main(file: str, job: str, name: str = "") -> None:
+    plan = json.loads(Path(file).read_text())
+    config = Config(**plan["config"])
+    notebooks = Path(config.results, "notebooks")
+    if job == "search":
+        experiment, places = plan["batches"][name]
+        specs = config.specs(experiment)
+        runs = [specs[place] for place in places]
+        for record in checked_runs(runs, Store(config.store), Archive(config.recorded)):
+            print(line(record), flush=True)
+    elif job == "notebook":
+        from nsearch.workflow.execution import execute
+
+        source, parameters = plan["pages"][name]
+        execute(Path(source), notebooks / f"{name}.ipynb", {"plan": file, **parameters})
+    else:
+        from nsearch.report.site import build
+
+        executed = [notebooks / f"{page}.ipynb" for page in plan["pages"]]
+        build(executed, Path(config.results, "report"), Path(config.root))
+
+
+if __name__ == "__main__":
+    with plain_errors():
+        main(*sys.argv[1:])
