@@ -74,7 +74,10 @@ def solve(problem: str, instance: str | None, as_json: bool, **given: Any) -> No
 
         settings = Settings(**{name: given.pop(name) for name in vars(Settings())})
         options = {name: value for name, value in given.items() if value not in (None, False)}
-        for each in load(problem, instance, **options):
+        number = instance and instance.isascii() and instance.isdigit() and len(instance) < 19
+        for each in load(
+            problem, int(str(instance)) if number and ":" in problem else instance, **options
+        ):
             result = execute(each, settings)
             click.echo(json.dumps(result.as_dict()) if as_json else str(result))
             if result.status == "interrupted":

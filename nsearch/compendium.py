@@ -33,6 +33,7 @@ class Compendium:
 
     def __init__(self, plan: str | None = None) -> None:
         check_parameters()
+        self.planned = bool(plan)
         if plan:
             self.config = configs.Config(**json.loads(Path(plan).read_text())["config"])
             self.root = Path(self.config.root)
@@ -55,8 +56,16 @@ class Compendium:
         A run comes from this machine if it got as far as the recorded one, as `source` tells.
         One that neither has is computed now.
         """
-        specs = [spec for name in experiments for spec in self.grids.specs(name, **changes)]
-        return self.with_paper(frame(map(self.best_run, specs)))
+        grids = (self.grids.specs(name, **changes) for name in experiments)
+        return self.join(*(self.with_paper(frame(map(self.best_run, specs))) for specs in grids))
+
+    def own_runs(self, experiment: str) -> pd.DataFrame:
+        """An experiment of the plan's, from this machine alone. With no plan, a recorded one."""
+        specs = self.config.specs(experiment)
+        return frame(self.store.fill(specs) if self.planned else map(self.best_run, specs))
+
+    def join(self, *frames: pd.DataFrame) -> pd.DataFrame:
+        return pd.concat(frames, ignore_index=True)
 
     def best_run(self, spec: Spec) -> Record:
         recorded, live = self.archive.cells.get(spec.cell), self.store.runs(spec)

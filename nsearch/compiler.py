@@ -88,7 +88,7 @@ def kernel(function: Callable[..., Any], *arguments: Any) -> Callable[..., Any]:
 
 def build(function: Callable[..., Any], signature: tuple[Any, ...], model: type) -> Any:
     twin = rebound(function)
-    ours = model.__module__.startswith(("nsearch.", "numpy"))
+    ours = all(each.__module__.startswith("nsearch.") for each in (function, model))
     # Numba's cache sees no edit to a callee, so the name, which names the cache's files, holds a
     # hash of every source that goes in. It also keeps two processes from writing one index.
     stamp = source_hash((function.__module__, model.__module__, __name__), repr(signature))

@@ -15,6 +15,7 @@ from nsearch.errors import one_of
 from nsearch.nested import Nested
 from nsearch.node import run_plugin
 from nsearch.parallel import down_the_line, up_the_path
+from nsearch.problem import Instance
 from nsearch.run import Found
 
 Algorithm = Callable[..., Found]  # (run, model, level, prefix)
@@ -41,8 +42,9 @@ def find(algorithm: Any) -> Algorithm:
     return built_in(algorithm) if isinstance(algorithm, str) else partial(run_plugin, algorithm)
 
 
-def default(problem: str) -> str:
-    return STRATEGIES.get(problem, "ns")
+def default(problem: Any) -> str:
+    name = problem.problem if isinstance(problem, Instance) else problem
+    return STRATEGIES.get(name, "ns") if isinstance(name, str) else "ns"
 
 
 def strategy(name: str) -> Callable[..., None]:

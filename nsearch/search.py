@@ -1,7 +1,6 @@
 """`solve`: the search runs in a thread, while this one keeps the clock, the bar and Ctrl-C."""
 
 import math
-
 import threading
 import time
 from concurrent.futures import Future, wait

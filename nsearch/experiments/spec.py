@@ -5,6 +5,7 @@ import inspect
 import os
 import pickle
 import sys
+import uuid
 from dataclasses import dataclass
 from functools import cache, cached_property
 from importlib.metadata import version
@@ -110,10 +111,10 @@ def content(problem: Any, instance: Any, options: dict[str, Any]) -> str:
     if problem in ("tsptw", "rna"):
         subject = problems.load(problem, instance, **options)[0].subject
         parts = subject[1:] if problem == "rna" else [part.tobytes() for part in subject]
-        return hashlib.sha256(pickle.dumps(list(parts), 4)).hexdigest()[:16]
+        return pickled(list(parts))
     if not problems.is_built_in(problem) and os.path.isfile(str(instance)):
         return hashlib.sha256(Path(instance).read_bytes()).hexdigest()[:16]
-    return digest(instance)
+    return digest(instance) if isinstance(instance, str | int | None) else pickled(instance)
 
 
 def code(problem: Any, algorithm: Any) -> str:
@@ -136,22 +137,31 @@ def package_code(*modules: str) -> str:
 
 
 def own_code(thing: Any) -> str:
-    """The file of a user's problem or algorithm, and the files beside it that it imports."""
+    """A user's problem or algorithm: its file, those beside it that it imports, and its data."""
     module = plugins.module_of(thing) if isinstance(thing, str) else inspect.getmodule(thing)
     if not (file := getattr(module, "__file__", None)):
-        return digest(id(thing), os.getpid())  # no source to compare, so no record is reused
+        return uuid.uuid4().hex  # no source to compare, so no record is reused
     found, waiting = {}, [module]
     while waiting:
-        path = getattr(waiting[-1], "__file__", None) or ""
-        names = vars(waiting.pop()) if waiting[-1] else waiting.pop() or {}
-        beside = path.endswith(".py") and path.startswith(os.path.dirname(file) + os.sep)
-        if beside and path not in found and not {"site-packages", "nsearch"} & below(path, file):
-            found[path] = meaning(Path(path).read_bytes())
-            for value in names.values():
+        module = waiting.pop()
+        path = Path(getattr(module, "__file__", None) or "")
+        if path not in found and is_beside(path, Path(file)):
+            found[path] = meaning(path.read_bytes())
+            for value in vars(module).values():
                 home = getattr(value, "__module__", None)
                 waiting.append(value if inspect.ismodule(value) else sys.modules.get(str(home)))
-    return digest(*sorted(found.values()))
+    return digest(*sorted(found.values()), "" if isinstance(thing, str) else pickled(thing))
 
 
-def below(path: str, file: str) -> set[str]:
-    return set(Path(path).relative_to(Path(file).parent).parts)
+def is_beside(path: Path, file: Path) -> bool:
+    if path.suffix != ".py" or not path.is_relative_to(file.parent):
+        return False
+    return {"site-packages", "nsearch"}.isdisjoint(path.relative_to(file.parent).parts)
+
+
+def pickled(thing: Any) -> str:
+    """A hash of an object's data or, if it has none that can be saved, one that never recurs."""
+    try:
+        return hashlib.sha256(pickle.dumps(thing, 4)).hexdigest()[:16]
+    except (pickle.PicklingError, TypeError, AttributeError):
+        return uuid.uuid4().hex

@@ -21,7 +21,9 @@ def counts(runs: pd.DataFrame) -> pd.DataFrame:
         .agg(
             puzzles=("solved", "size"),
             limit=("limit", "min"),
-            **{n: (n, "sum") for n in ("solved", "cut", "recorded", "playouts", "folds", "seconds")},
+            **{
+                n: (n, "sum") for n in ("solved", "cut", "recorded", "playouts", "folds", "seconds")
+            },
         )
     )
 
@@ -47,7 +49,11 @@ def beside_paper(runs: pd.DataFrame, paper: pd.DataFrame) -> Table:
     rows = [
         [
             look.name(*row.Index[::-1]),
-            Cell(f"{'at least ' * (row.cut > 0)}{row.solved} of {row.puzzles}", False, row.recorded > 0),
+            Cell(
+                f"{'at least ' * (row.cut > 0)}{row.solved} of {row.puzzles}",
+                False,
+                row.recorded > 0,
+            ),
             "" if pd.isna(row.paper) else f"{row.paper:g} of 100",
             f"{row.cut} at {row.limit:g} s" if row.cut else "none",
             *(f"{count:,.0f}" for count in (row.playouts, row.folds, row.seconds)),
@@ -84,7 +90,9 @@ def progress(runs: pd.DataFrame) -> look.Figure:
 
 def grid(runs: pd.DataFrame) -> look.Figure:
     """The status of every search, with the puzzles in order of length."""
-    lengths = runs.groupby("instance", sort=False).solution.first().map(len).sort_values(kind="stable")
+    lengths = (
+        runs.groupby("instance", sort=False).solution.first().map(len).sort_values(kind="stable")
+    )
     statuses = runs.pivot(index=["level", "algorithm"], columns="instance", values="status")
     halves = np.array_split(lengths.index.to_numpy(), 2 if len(lengths) > 50 else 1)
     figure, panels = look.panels(len(halves), 1, (9, 0.5 + 2 * len(halves)))

@@ -54,7 +54,7 @@ def cell(runs: pd.DataFrame, bold: bool) -> Cell:
 
 
 def plot(runs: pd.DataFrame) -> look.Figure:
-    """Score against playouts, a panel an instance. For many, the share on which a method is best."""
+    """Score against playouts, a panel an instance. For many, how often a method is best."""
     runs = labelled(runs)
     cases = runs.case.unique()
     if len(cases) > MAX_PANELS:
@@ -71,7 +71,7 @@ def plot(runs: pd.DataFrame) -> look.Figure:
             look.title(axes, case if len(case) < 30 else f"{case[:14]}…{case[-14:]}")
         for axes in panels[len(cases) :]:
             axes.remove()
-    look.legend(figure, 4)
+    look.legend(figure, 6 if runs.algorithm.str.len().max() < 8 else 3)
     return figure
 
 

@@ -99,7 +99,7 @@ def snake(instance: Instance, vertices: list[int]) -> look.Figure:
         cube.plot(*corners.T, "o", color=look.PALE, markersize=5)
         cube.plot(*corners[vertices].T, "o-", color=look.GREEN, linewidth=3)
         for step, vertex in enumerate(vertices):
-            cube.annotate(step, corners[vertex], (5, 4), textcoords="offset points", size=8)
+            cube.annotate(step, corners[vertex], (-11, 5), textcoords="offset points", size=8)
         cube.set_aspect("equal")
         cube.axis("off")
     else:

@@ -33,7 +33,9 @@ def build(files: list[Path], folder: Path, root: Path) -> None:
     """A page for each notebook. The first is index.html."""
     notebooks = [nbformat.read(file, 4) for file in files]
     titles = [html.escape(title_of(notebook)) for notebook in notebooks]
-    names = {file.name: f"{file.stem}.html" if at else "index.html" for at, file in enumerate(files)}
+    names = {
+        file.name: f"{file.stem}.html" if at else "index.html" for at, file in enumerate(files)
+    }
     pages = list(names.values())
 
     def link(at: int, label: str = "{}", extra: str = "") -> str:
@@ -53,9 +55,13 @@ def build(files: list[Path], folder: Path, root: Path) -> None:
         write_atomically(folder / pages[at], page)
     if not pages:
         body = "<p>This configuration ran no notebook.</p>"
-        write_atomically(folder / "index.html", PAGE.format(title="", links="", body=body, turns=""))
+        write_atomically(
+            folder / "index.html", PAGE.format(title="", links="", body=body, turns="")
+        )
     colours = HtmlFormatter(style="friendly").get_style_defs(".highlight")
-    write_atomically(folder / "style.css", colours + Path(__file__).with_name("site.css").read_text())
+    write_atomically(
+        folder / "style.css", colours + Path(__file__).with_name("site.css").read_text()
+    )
     for stale in folder.glob("*.html"):
         if stale.name not in (*pages, "index.html") and "· nsearch</title>" in stale.read_text():
             stale.unlink()

@@ -14,7 +14,10 @@ YES = {True: "yes", False: "no"}
 
 
 def square(result: Result, title: str) -> Table:
-    rows = [[",".join("." if s is None else str(s) for s in pair) for pair in row] for row in result.solution]
+    rows = [
+        [",".join("." if s is None else str(s) for s in pair) for pair in row]
+        for row in result.solution
+    ]
     kind = "Graeco-Latin square" if result.status == "solved" else "partial square"
     found = f"{look.name(result.algorithm, result.level)} at playout {result.playouts:,}"
     header = [f"c{column}" for column in range(len(rows))]
@@ -76,7 +79,9 @@ def beside_paper(runs: pd.DataFrame) -> Table:
     return layout(runs, caption, show)
 
 
-def duels(runs: pd.DataFrame, column: str, first: Any, second: Any, paper: bool = False) -> list[int]:
+def duels(
+    runs: pd.DataFrame, column: str, first: Any, second: Any, paper: bool = False
+) -> list[int]:
     """How often `first` is better, the same and worse, in cells that differ only in `column`.
 
     A pair counts if both searches finished, or one found a solution before the other timed out.

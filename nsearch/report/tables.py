@@ -67,7 +67,9 @@ class Table:
     def latex(self) -> str:
         """A float that needs graphicx alone, and shrinks to the width of the text."""
         lines = self.lines(latex_text, r"\textbf{…}", r"$^\dag$")
-        widths = [max(len(cell.text) for cell in column) for column in zip(*self.cells(), strict=True)]
+        widths = [
+            max(len(cell.text) for cell in column) for column in zip(*self.cells(), strict=True)
+        ]
         columns = "".join(
             f"p{{{min(width // 8, 9)}cm}}" if width > 48 else "l" if at < self.labels else "r"
             for at, width in enumerate(widths)
@@ -110,7 +112,9 @@ class Table:
 
 def spreadsheet_text(text: str) -> str:
     """A spreadsheet would run a name that starts like a formula."""
-    is_result = re.fullmatch(r"[-+](inf|[\d.]+)([-+ /,\d.±%]|e[-+]|[a-z ]{3,}|s\b)*(\(.* s\))?", text)
+    is_result = re.fullmatch(
+        r"[-+](inf|[\d.]+)([-+ /,\d.±%]|e[-+]|[a-z ]{3,}|s\b)*(\(.* s\))?", text
+    )
     return "'" + text if text.startswith(tuple("=+-@")) and not is_result else text
 
 

@@ -33,7 +33,9 @@ class Traced:
         return self.leaves[self.visits[-1]]
 
 
-def visits(leaves: Sequence[float], algorithm: str, level: int, goal: float = math.inf) -> list[int]:
+def visits(
+    leaves: Sequence[float], algorithm: str, level: int, goal: float = math.inf
+) -> list[int]:
     """The leaf of each playout of the search as the paper prints it."""
     tree = Traced(leaves, goal)
     result = solve(tree, None, algorithm, level, shortcuts=False)
@@ -66,7 +68,9 @@ def draw_tree(axes: Any, leaves: Sequence[int], seen: list[int], colour: str, sc
         solves = leaf >= 0 and leaves[leaf] == 0
         shape, size = ("o", 9) if leaf < 0 else ("o", 19) if scored else ("s", 13)
         edge = {"markeredgecolor": ink if node in walked else look.GREY, "markeredgewidth": width}
-        axes.plot(x, y, shape, markersize=size, color=look.INK if solves else "white", zorder=3, **edge)
+        axes.plot(
+            x, y, shape, markersize=size, color=look.INK if solves else "white", zorder=3, **edge
+        )
         if leaf >= 0 and scored:
             text = "white" if solves else look.INK
             axes.text(x, y, leaves[leaf], ha="center", va="center_baseline", size=9, color=text)
@@ -90,7 +94,9 @@ def exploration(height: int, level: int, seed: int) -> look.Figure:
         axes.plot(range(1, len(seen) + 1), seen, linewidth=0, **look.style(algorithm))
         axes.set_xlabel("playout")
         reached = max(leaves[leaf] for leaf in seen)
-        look.title(axes, f"{look.name(algorithm, level)} reaches {reached:.2f} of {max(leaves):.2f}")
+        look.title(
+            axes, f"{look.name(algorithm, level)} reaches {reached:.2f} of {max(leaves):.2f}"
+        )
     panels[0].set_ylabel("leaf, counted from the left")
     look.legend(figure)
     return figure

@@ -53,7 +53,11 @@ def pages(config: configs.Config, batches: Mapping[str, Any], skipped: Any) -> I
             name,
             os.path.relpath(known[name]),
             parameters,
-            [m for m, b in batches.items() if (b.first.problem, b.first.fields["algorithm"]) in pairs],
+            [
+                m
+                for m, b in batches.items()
+                if (b.first.problem, b.first.fields["algorithm"]) in pairs
+            ],
             [f"{figures}/{file}" for file in notebook.saved],
             digest(common, parameters, used, texts, [code(*pair) for pair in sorted(pairs)]),
         )

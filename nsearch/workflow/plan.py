@@ -125,7 +125,7 @@ class Plan:
         if self.skipped:
             counts = ", ".join(f"{count} of {name}" for name, count in self.skipped.items())
             message += (
-                f"\nThe benchmark files are missing, so some searches were not recomputed: {counts}."
+                f"\nThe benchmark files are missing, so these were not recomputed: {counts}."
                 " Their cells come from data/recorded, marked †. To recompute them, allow downloads"
                 " (unset NSEARCH_OFFLINE) or set NSEARCH_DATA to a mirror: see docs/data.md."
             )

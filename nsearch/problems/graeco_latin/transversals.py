@@ -1,7 +1,7 @@
 """Euler and Parker's model: draw a Latin square, and split it into disjoint transversals.
 
 A transversal has a cell in each row and column, and each symbol once. Numbering n disjoint ones
-gives the second square. A state is the set of transversals that still fit, then how many are chosen.
+gives the second square. A state is the set of those that still fit, then how many are chosen.
 """
 
 import random

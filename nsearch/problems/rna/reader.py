@@ -23,9 +23,10 @@ def read(path: Path, version: int = 2) -> list[Puzzle]:
             heading = [cell.lower() for cell in split(line, separator)]
             if len(heading) > 1 and any(re.search("structure|target", cell) for cell in heading):
                 rows = [(row, split(row, separator)) for row in lines[at + 1 :]]
-                if rows and any(STRUCTURE.match(cell) for cell in rows[0][1][1:] + rows[0][1]):
-                    if not any(map(STRUCTURE.match, heading)) and len(rows[0][1]) > 1:
-                        return read_table(heading, rows, version)
+                first = rows[0][1] if rows else []
+                is_table = len(first) > 1 and any(map(STRUCTURE.match, first))
+                if is_table and not any(map(STRUCTURE.match, heading)):
+                    return read_table(heading, rows, version)
     return read_entries(path.stem, lines)
 
 
@@ -79,9 +80,9 @@ def check_pairing(entries: list[dict[str, Line]]) -> None:
     for entry, following in zip(entries, entries[1:], strict=False):
         if "name" not in following and "bases" not in following and list(entry)[-1] == "bases":
             bases = entry["bases"]
-            if bases.number != entry["target"].number:
-                if len(bases.text) == len(following["target"].text):
-                    raise bases.error("these bases fit the structure above and below: add >names")
+            on_own_line = bases.number != entry["target"].number
+            if on_own_line and len(bases.text) == len(following["target"].text):
+                raise bases.error("these bases fit the structure above and below: add >names")
 
 
 def words(line: Line) -> list[tuple[str, str]]:
@@ -114,9 +115,12 @@ def puzzle_at(line: Line, name: str, target: str, locks: str) -> Puzzle:
 
 
 def eterna100(version: int, number: int) -> Puzzle:
-    """A puzzle of the benchmark, with NEMO's list of imposed bases where the target is V1's."""
+    """A puzzle of the benchmark, with NEMO's list of imposed bases in V1.
+
+    They are not V2's: most of its published solutions to those puzzles have other bases there.
+    """
     row = read_lines(datasets.fetch("eterna100/eterna100_puzzles.tsv"))[number].text.split("\t")
     listed, *locks = read_lines(datasets.fetch("eterna100/list.e100"))[number - 1].text.split()
     target = row[1 + version]
-    applies = locks and listed.strip('"') == target
+    applies = version == 1 and locks and listed.strip('"') == target
     return make_puzzle(f"eterna100-v{version}:{number}", target, locks[0] if applies else None)

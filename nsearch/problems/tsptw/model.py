@@ -136,7 +136,7 @@ class Tsptw(NamedTuple):
         """Prim's algorithm. `links` holds each node's shortest edge to the tree so far."""
         length, node = 0, 0
         while count:
-            shortest, place = 1 << 62, 0
+            shortest = 1 << 62
             for at in range(count):
                 links[at] = min(links[at], self.edges[node, links[at] & NODE])
                 shortest = min(shortest, links[at] << 11 | at)

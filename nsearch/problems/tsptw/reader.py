@@ -15,9 +15,9 @@ BENCHMARK = {
     Path(name).stem: name for name in datasets.CHECKSUMS if "instances/SolomonPotvin" in name
 }
 COLUMNS = {
-    "id": r"cust\w*(?:[ ._]*(?:no|nr|number|id)\b)?|\b(?:id|no|node|name)\b",
-    "x": r"\bx(?:[ _-]?coord\w*)?\b",
-    "y": r"\by(?:[ _-]?coord\w*)?\b",
+    "id": r"cust\w*(?:[\s._]*(?:no|nr|number|id)\b)?|\b(?:id|no|node|name)\b",
+    "x": r"\bx(?:[\s_-]?coord\w*)?\b",
+    "y": r"\by(?:[\s_-]?coord\w*)?\b",
     "demand": r"demand",
     "opens": r"ready|open|earliest|start",
     "closes": r"due|close|latest|(?<![a-z])end",

@@ -1,0 +1,97 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import nsearch
+from nsearch.errors import SolutionError
+from nsearch.problems.tsptw.checker import check, schedule
+from nsearch.problems.tsptw.model import tsptw
+from nsearch.problems.tsptw.reader import Network, best_known
+
+
+def random_network(size, seed):
+    """Small whole numbers, so that ties are common."""
+    rng = np.random.default_rng(seed)
+    opens = rng.integers(0, 3 * size, size).astype(float)
+    closes = opens + rng.integers(0, 4 * size, size)
+    return Network(rng.integers(0, 9, (size, size)).astype(float), opens, closes)
+
+
+class Literal:
+    """The heuristic as docs/conventions.md words it, with its quadratic filter."""
+
+    def __init__(self, network, precision):
+        self.network, self.precision = network, precision
+
+    def start(self):
+        return (0,), 0.0
+
+    def moves(self, state):
+        (*_, city), time = state
+        travel, opens, closes = self.network
+        left = [c for c in range(len(opens)) if c not in state[0]]
+        late = [c for c in left if time + travel[city, c] > closes[c]]
+        harmless = [
+            c
+            for c in left
+            if all(max(time + travel[city, c], opens[c]) <= closes[d] for d in left if d != c)
+        ]
+        return sorted(late or harmless or left, key=lambda c: travel[city, c])
+
+    def play(self, state, customer):
+        arrival = state[1] + self.network.travel[state[0][-1], customer]
+        return (*state[0], customer), max(arrival, self.network.opens[customer])
+
+    def solution(self, state):
+        return list(state[0][1:])
+
+    def score(self, state):
+        return check(self.network, self.solution(state), self.precision)
+
+
+@pytest.mark.parametrize("precision", ["single", "double"])
+@pytest.mark.parametrize("algorithm", ["lds", "ns"])
+@given(st.integers(2, 8), st.integers(0, 999), st.integers(0, 2))
+def test_the_tuned_model_is_the_stated_heuristic(precision, algorithm, size, seed, level):
+    network = random_network(size, seed)
+    tuned = nsearch.solve(tsptw(network, precision), None, algorithm, level)
+    literal = nsearch.solve(Literal(network, precision), None, algorithm, level)
+    assert (tuned.score, tuned.solution) == (literal.score, literal.solution)
+
+
+@pytest.mark.parametrize("size", [64, 65, 130])
+def test_there_is_no_limit_at_64_nodes(size):
+    network = random_network(size, 1)
+    tuned = nsearch.solve(tsptw(network), None, "playout")
+    assert tuned.solution == nsearch.solve(Literal(network, "double"), None, "playout").solution
+
+
+@pytest.mark.parametrize("size", [2, 3, 4, 7])
+def test_the_default_method_ends_on_a_tiny_instance(size, tmp_path):
+    travel, opens, closes = random_network(size, size)
+    rows = [[size], *travel, *zip(opens, closes, strict=True)]
+    (tmp_path / "tiny").write_text("\n".join(" ".join(map(str, row)) for row in rows))
+    result = nsearch.solve("tsptw", tmp_path / "tiny", max_playouts=10**7)
+    assert result.status == "complete"
+    assert result.score >= nsearch.solve("tsptw", tmp_path / "tiny", "playout").score
+
+
+@pytest.mark.benchmark_files
+def test_the_checker_gives_the_published_cost_of_all_30_best_known_tours():
+    assert len(best_known()) == 30
+    for name, (cost, tour) in best_known().items():
+        network = nsearch.load("tsptw", name)[0].subject
+        assert check(network, tour) == pytest.approx(-cost, abs=0.0051)
+
+
+def test_waiting_is_free_and_a_late_return_counts():
+    network = Network(np.full((3, 3), 2.0), np.array([0, 5, 0]), np.array([8, 6, 6]))
+    assert schedule(network, [1, 2]) == (6, 2, -2_000_006, [5, 7, 9])
+    assert schedule(network, [2, 1]) == (6, 0, -6, [2, 5, 7])
+
+
+@pytest.mark.parametrize("tour", [[1], [1, 1], [0, 1, 2], [1, 3]])
+def test_the_checker_refuses_what_is_not_a_tour(tour):
+    with pytest.raises(SolutionError):
+        check(random_network(3, 0), tour)

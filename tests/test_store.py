@@ -1,0 +1,150 @@
+"""Records: their format, the store, the archive, and `nsearch verify`."""
+
+import errno
+import json
+import os
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+
+from nsearch.cli import main
+from nsearch.errors import InputError, SolutionError, StoreError
+from nsearch.experiments import records, store
+from nsearch.experiments.grids import specs
+from nsearch.experiments.runner import checked_runs
+from nsearch.experiments.store import Archive, Store
+from nsearch.fingerprint import meaning
+
+# As version 1.0.0 writes it. Every later version must read this line.
+FORMAT_1 = (
+    '{"format":1,"problem":"snake","instance":"3","content":"4079e4af87d7d813",'
+    '"options":{},"algorithm":"lds",'
+    '"level":1,"time_limit":null,"max_playouts":null,"threads":1,"seed":null,"bias":1.0,'
+    '"shortcuts":true,"status":"complete","score":4.0,"playouts":4,"steps":8,"folds":0,'
+    '"seconds":0.0001,"solution":[0,1,3,7,6],"code":"0123456789abcdef","provenance":{"commit":null,'
+    '"python":"3.11.7","numba":"0.68.1","numpy":"2.4.6","ViennaRNA":"2.8.0","cpu":"any"}}\n'
+)
+SMALL = specs("snake", [3, 4], "lds", 1)
+
+
+@pytest.fixture
+def computed(monkeypatch):
+    """The specs that the store has had to compute."""
+    seen = []
+    monkeypatch.setattr(
+        store, "compute", lambda spec, _: seen.append(spec) or records.compute(spec)
+    )
+    return seen
+
+
+def verify(*words):
+    return CliRunner().invoke(main, ["verify", *map(str, words)])
+
+
+def test_format_1_opens_and_answers_its_cell(tmp_path):
+    (tmp_path / "old.jsonl").write_text(FORMAT_1)
+    assert Archive(tmp_path).get(SMALL[0]) == json.loads(FORMAT_1)
+
+
+def test_a_later_format_is_refused_and_left_alone(tmp_path):
+    (tmp_path / "new.jsonl").write_text('{"format":2}')
+    with pytest.raises(InputError, match="line 1: the record has format 2: upgrade"):
+        Archive(tmp_path)
+
+
+def test_a_finished_run_is_not_repeated(tmp_path, computed):
+    assert list(Store(tmp_path).fill(SMALL)) == list(Store(tmp_path).fill(SMALL))
+    list(Store(tmp_path).fill(specs("snake", "3..5", "lds", 1, time_limit=60)))
+    assert [spec.name for spec in computed] == ["3", "4", "5"]
+
+
+def test_a_timeout_does_not_answer_a_longer_limit(tmp_path, computed):
+    for limit in (0.01, 0.01, 0.02):
+        list(Store(tmp_path).fill(specs("snake", 6, "ns", 9, time_limit=limit)))
+    assert len(computed) == 2
+
+
+def test_an_edited_instance_is_another_cell_but_a_moved_one_is_not(tmp_path):
+    def cell(name, text):
+        (tmp_path / name).write_text(text)
+        return specs("rna", tmp_path / name, "ns", 1)[0].cell
+
+    assert cell("a", "(...)") == cell("b", "(...)\r\n") != cell("a", "(....)")
+
+
+def test_a_comment_is_no_change_of_code():
+    assert meaning('def f():\n  "A."\n  return 1') == meaning('def f():\n "B."\n return (1)  # one')
+    assert meaning("x = 1") != meaning("x = 2")
+
+
+def test_a_truncated_record_is_reported_and_recomputed(tmp_path, computed, capsys):
+    before = list(Store(tmp_path).fill(SMALL))
+    (file,) = Store(tmp_path).home(SMALL[0]).glob("*.json")
+    file.write_bytes(file.read_bytes()[:100])
+    after = list(Store(tmp_path).fill(SMALL))
+    assert "truncated" in capsys.readouterr().err
+    assert computed == [*SMALL, SMALL[0]]
+    assert [run["solution"] for run in after] == [run["solution"] for run in before]
+
+
+def test_a_full_disk_is_a_clear_error_and_damages_no_record(tmp_path, monkeypatch):
+    def full(_):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    def files():
+        paths = (path for path in tmp_path.rglob("*") if path.is_file())
+        return {path: path.read_bytes() for path in paths if path.suffix != ".lock"}
+
+    first = list(Store(tmp_path).fill(SMALL[:1]))
+    Archive(tmp_path).add("one", first)
+    before = files()
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(StoreError, match="No space left on device"):
+        list(Store(tmp_path).fill(SMALL))
+    with pytest.raises(StoreError, match="No space left on device"):
+        Archive(tmp_path).add("one", [records.compute(SMALL[1])])
+    assert files() == before
+
+
+def test_the_archive_keeps_the_run_that_had_more_time(tmp_path):
+    for limit in (0.01, 0.03, 0.02):
+        (spec,) = specs("snake", 6, "ns", 9, time_limit=limit)
+        Archive(tmp_path).add("deep", [records.compute(spec)])
+    assert [run["time_limit"] for run in Archive(tmp_path).cells.values()] == [0.03]
+
+
+def test_a_live_run_that_disagrees_with_its_record_is_an_error(tmp_path):
+    (tmp_path / "old.jsonl").write_text(FORMAT_1.replace("[0,1,3,7,6]", "[0,2,6,7,5]"))
+    with pytest.raises(SolutionError, match=r"snake 3 lds\(1\) disagrees with its record"):
+        list(checked_runs(SMALL, Store(tmp_path), Archive(tmp_path)))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('"score":4.0', '"score":5.0', "the recorded score is 5.0, the checker's 4.0"),
+        ("[0,1,3,7,6]", "[0,1,3,2,6]", "touches itself"),
+        ("[0,1,3,7,6]", "null", "does not have the form of a solution"),
+    ],
+)
+def test_verify_finds_a_wrong_record(tmp_path, old, new, message):
+    (tmp_path / "old.jsonl").write_text(FORMAT_1 + FORMAT_1.replace(old, new))
+    done = verify(tmp_path)
+    assert done.exit_code == 1
+    assert "1 of 2 records are wrong:\n  old.jsonl:2" in done.stderr
+    assert message in done.stderr
+
+
+def test_verify_replays_a_timeout_by_its_playouts(tmp_path):
+    run = records.compute(*specs("snake", 6, "ns", 9, time_limit=0.05))
+    Archive(tmp_path).add("deep", [run])
+    assert f"after {run['playouts']:,} playouts" in verify(tmp_path, "--replay", "snake 6").stdout
+    (tmp_path / "deep.jsonl").write_text(records.encode(run | {"playouts": 1}))
+    assert verify(tmp_path, "--replay", "deep.jsonl:1").exit_code == 1
+    assert verify(tmp_path, "--replay", "snake 7").exit_code == 2
+
+
+def test_the_committed_records_hold_no_path_of_a_machine():
+    for file in (Path(__file__).parent.parent / "data/recorded").rglob("*.jsonl"):
+        assert "/" not in file.read_text()

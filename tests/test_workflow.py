@@ -1,0 +1,168 @@
+"""The real workflow: Snakemake, papermill and the report."""
+
+import json
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+from nsearch.experiments.verification import records_in
+
+ROOT = Path(__file__).parent.parent
+SLOW_PROBLEM = """
+import time
+from knapsack import Knapsack
+
+class Slow(Knapsack):
+    def __init__(self, size):
+        super().__init__(size)
+        self.size = size
+
+    def score(self, state):
+        time.sleep(0.003)
+        return state[2]
+
+def noted(root, level):
+    with open("searches.log", "a") as log:
+        print("began", file=log)
+    root.search("ns", level)
+"""
+
+
+def start(folder, *settings, root=ROOT, dry=False, **environment):
+    words = [sys.executable, "-m", "snakemake", "--snakefile", root / "Snakefile", "--cores", "2"]
+    words += ["--dry-run", "--quiet", "host"] * dry + ["--config", *settings]
+    environment = os.environ | {"NSEARCH_RESULTS": "results", "PYTHONPATH": str(root)} | environment
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+    return subprocess.Popen(words, cwd=folder, env=environment, start_new_session=True, **pipes)
+
+
+def finish(process, status=0):
+    output = process.communicate()[0]
+    assert process.returncode == status, output
+    return output
+
+
+@pytest.fixture
+def project(tmp_path):
+    """A copy that a test may edit. It keeps the compiled kernels and their dates."""
+    for name in ("nsearch", "notebooks", "config", "data", "profiles"):
+        shutil.copytree(ROOT / name, tmp_path / name)
+    shutil.copy(ROOT / "Snakefile", tmp_path)
+    return tmp_path
+
+
+@pytest.fixture
+def mine(tmp_path):
+    folder = tmp_path / "mes essais d'été"
+    folder.mkdir()
+    shutil.copy(ROOT / "data/examples/knapsack.py", folder)
+    (folder / "slow.py").write_text(SLOW_PROBLEM)
+    grid = "problem: slow:Slow\ninstances: 30..41\nalgorithms: slow:noted\nlevels: 1\n"
+    (folder / "$(touch x) & <b>.yaml").write_text(grid)
+    return folder
+
+
+OWN = "preset=$(touch x) & <b>.yaml"
+
+
+def searches(folder):
+    return len((folder / "searches.log").read_text().split())
+
+
+@pytest.mark.benchmark_files
+def test_the_tiny_preset_writes_everything_and_reruns_only_what_changes(project):
+    def jobs(*settings):
+        output = finish(start(project, "preset=tiny", *settings, root=project, dry=True))
+        return {name: int(n) for name, n in re.findall(r"^(\w+) +(\d+)$", output, re.MULTILINE)}
+
+    finish(start(project, "preset=tiny", root=project))
+    figures, report = project / "results/tiny/figures", project / "results/tiny/report"
+    written = {file.name for file in figures.iterdir()}
+    assert written == {file.name for file in (ROOT / "figures").iterdir()}
+    assert "\n8,84,79,85,88,89†,90†\n" in (figures / "table3_snake.csv").read_text()
+
+    assert "<h1" in (index := (report / "index.html").read_text())
+    assert "<title>The verdict" in index
+    for page in report.glob("*.html"):
+        assert not re.search(r'<script|src="(?!data:)', page.read_text())
+        for link in re.findall(r'href="([\w-]+\.\w+)"', page.read_text()):
+            assert (report / link).exists()
+
+    assert jobs() == {}
+    changed = jobs('parameters={"04_snake": {"levels": 1}}')
+    assert changed == {"notebook_04_snake": 1, "site": 1, "total": 2}
+    with (project / "nsearch/problems/snake/model.py").open("a") as source:
+        source.write("EDITED = True\n")
+    changed = jobs()
+    assert changed["search"] == 2
+    assert "notebook_04_snake" in changed
+    assert "notebook_02_tsptw" not in changed
+
+
+def test_without_the_benchmark_files_the_tables_come_from_the_records(tmp_path):
+    only = "experiments={table1: {problem: tsptw, instances: rc_201.1, algorithms: lds, levels: 1}}"
+    nowhere = {"NSEARCH_DATA": "nowhere", "NSEARCH_CACHE": "nowhere"}
+    output = finish(start(tmp_path, "preset=tiny", only, "notebooks=[02_tsptw, 03_rna]", **nowhere))
+    assert output.count("The benchmark files are missing") == 1
+    assert (
+        "rc_201.1,-1000451.06†" in (tmp_path / "results/tiny/figures/table1_tsptw.csv").read_text()
+    )
+    assert "customers.csv" in (tmp_path / "results/tiny/report/index.html").read_text()
+
+
+def test_after_kill_9_only_the_search_in_flight_is_lost(mine):
+    process = start(mine, OWN)
+    while len(list(mine.glob("results/records/*/*.json"))) < 3 and process.poll() is None:
+        time.sleep(0.01)
+    os.killpg(process.pid, signal.SIGKILL)
+    process.communicate()
+    assert 3 <= searches(mine) < 12
+    finish(start(mine, OWN))
+    assert searches(mine) <= 13
+
+    (table,) = mine.glob("results/*/figures/*.csv")
+    (page,) = mine.glob("results/*/report/index.html")
+    assert "$(touch x) &amp; &lt;b&gt;" in page.read_text()
+    assert not (mine / "x").exists()
+    resumed = table.read_text()
+    shutil.rmtree(mine / "results")
+    subprocess.run(
+        [sys.executable, "-m", "nsearch", "run", OWN[7:]],
+        cwd=mine,
+        check=True,
+        env=os.environ | {"NSEARCH_RESULTS": "results"},
+    )
+    assert table.read_text() == resumed
+
+
+def test_two_workflows_share_one_store_and_a_truncated_record_is_recomputed(mine):
+    both = [start(mine, OWN, "store=shared", f"results={name}") for name in ("a", "b")]
+    for process in both:
+        finish(process)
+    assert searches(mine) == len(list(records_in(mine / "shared"))) == 12
+
+    file = next(mine.glob("shared/*/*.json"))
+    whole = json.loads(file.read_text())
+    file.write_text(file.read_text()[:50])
+    assert "truncated" in finish(start(mine, OWN, "store=shared", "results=a"))
+    assert json.loads(file.read_text())["solution"] == whole["solution"]
+    assert searches(mine) == 13
+
+
+def test_bad_input_gets_one_message_and_status_2(tmp_path):
+    assert finish(start(tmp_path, "preset=quik"), 2).endswith("did you mean 'quick'?\n")
+
+
+def test_papermill_alone_fails_on_a_misspelt_parameter(tmp_path):
+    from nsearch import InputError
+    from nsearch.workflow.execution import execute
+
+    with pytest.raises(InputError, match="notebook parameter 'level': did you mean 'levels'"):
+        execute(ROOT / "notebooks/04_snake.ipynb", tmp_path / "out.ipynb", {"level": 1})
