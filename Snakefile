@@ -8,9 +8,16 @@ plan = make_plan(config, workflow.configfiles, workflow.basedir, workflow.is_mai
 PYTHON, RESULTS = sys.executable, plan.results
 
 
+rule all:
+    input:
+        [plan.marker(name) for name in plan.batches],
+        [page.figures for page in plan.pages.values()],
+        f"{RESULTS}/report/index.html",
+
+
 rule site:
     """The executed notebooks as HTML, the verdict first."""
-    input: [f"{RESULTS}/notebooks/{name}.ipynb" for name in plan.pages], map(plan.marker, plan.batches)
+    input: [f"{RESULTS}/notebooks/{name}.ipynb" for name in plan.pages]
     output: f"{RESULTS}/report/index.html"
     log: f"{RESULTS}/logs/site.log"
     resources: mem_mb=1000, runtime=10

@@ -59,21 +59,22 @@ def threads() -> Table:
         ("tsptw", "rc_208.3", "ns", 3),
         ("snake", 9, "lds", 3),
         ("snake", 9, "ns", 3),
-        ("graeco-latin", 8, "lds", 3),
-        ("graeco-latin", 8, "ns", 3),
+        ("graeco-latin", 10, "lds", 3),
+        ("graeco-latin", 10, "ns", 3),
         ("rna", "eterna100-v1:70", "lds", 1),
-        ("rna", "eterna100-v1:70", "ns", 1),
+        ("rna", "eterna100-v1:72", "ns", 2),
     ]:
-        one, many = (
+        results = [
             nsearch.solve(problem, instance, algorithm, level, threads=count, progress=False)
-            for count in (1, CORES)
-        )
+            for count in (1, CORES, 1, CORES)
+        ]
+        one, many = (min(results[at::2], key=lambda result: result.seconds) for at in (0, 1))
         same = (one.score, one.solution) == (many.score, many.solution)
         figures = (f"{x:.2f}" for x in (one.seconds, many.seconds, one.seconds / many.seconds))
         name = f"{problem} {instance} {look.name(algorithm, level)}"
         rows.append([name, *figures, "yes" if same else "NO"])
     header = ["", "1 thread", f"{CORES} threads", "Ratio", "Same answer"]
-    return Table("Seconds for one search. RNA uses processes.", header, rows)
+    return Table("Seconds for one search, the better of two runs. RNA uses processes.", header, rows)
 
 
 def rna() -> Table:

@@ -68,9 +68,9 @@ def as_model(problem: Any) -> Any:
     return problem if hasattr(problem, "_model") else Adapter(problem)
 
 
-def rebound(function: F, replacement: Callable[..., Any] | None = None) -> F:
+def rebound(function: F, replacement: Callable[..., Any] | None = None, **others: Any) -> F:
     """A copy of a recursive function, whose calls to itself go to `replacement`."""
-    names = {**function.__globals__, function.__name__: replacement}
+    names = {**function.__globals__, **others, function.__name__: replacement}
     return python_types.FunctionType(function.__code__, names)  # type: ignore[return-value]
 
 

@@ -22,7 +22,7 @@ import numpy as np
 
 from nsearch.compiler import rebound
 from nsearch.run import Found, Path, Run, best_of, folds_of, listed
-from nsearch.workspace import Search, descend, note_score, out_of_budget
+from nsearch.workspace import Search, descend, expand, note_score, out_of_budget
 
 Guess = Callable[["Workers", Path], Iterator[Path]]
 worker = threading.local()
@@ -58,6 +58,10 @@ class Workers:
     def __init__(self, run: Run, algorithm: Any, function: Any, model: Any, search: Search) -> None:
         self.run, self.algorithm, self.model, self.search = run, algorithm, model, search
         self.function = function
+        self.steps = {  # the top level's own, compiled so that it takes little from the workers
+            "descend": run.prepare(descend, model, search, 0, 0),
+            "expand": run.prepare(expand, model, search, 0),
+        }
         self.pending: dict[Future[Report], tuple[Path, int]] = {}
         self.reports: dict[Path, Report] = {}
         self.taken: set[Path] = set()
@@ -71,9 +75,8 @@ class Workers:
         with ExitStack() as stack:
             self.start_pool(stack, level)
             try:
-                return rebound(self.algorithm.function, self.fetch)(
-                    model, search, depth, level, floor
-                )
+                top = rebound(self.algorithm.function, self.fetch, **self.steps)
+                return top(model, search, depth, level, floor)
             finally:
                 self.flags[:] = 1
                 for future in list(self.pending):
@@ -86,7 +89,8 @@ class Workers:
         run, threads = self.run, self.run.threads
         settings = Run(seed=run.seed, shortcuts=run.shortcuts, helpers=run.helpers)
         stack.callback(run.helpers.clear)
-        shared = (settings, self.function, self.algorithm.answer_is_end, self.model, level - 1)
+        functions = (self.function, self.steps["descend"])
+        shared = (settings, functions, self.algorithm.answer_is_end, self.model, level - 1)
         if self.function is not self.algorithm.function:
             self.flags = np.zeros(8 * threads, np.uint8)
             pool = ThreadPoolExecutor(threads, initializer=set_up, initargs=(self.flags, *shared))
@@ -101,9 +105,15 @@ class Workers:
             processes = loky.ProcessPoolExecutor(
                 threads, initializer=set_up_process, initargs=(file, *shared)
             )
-            stack.callback(processes.shutdown, kill_workers=True)
-            wait([processes.submit(time.sleep, 0.05) for _ in range(threads)])
-        self.pool = processes
+            self.pool = processes
+            stack.callback(self.end_processes)
+            ready: set[int] = set()
+            while len(ready) < threads and not run.stop[0]:
+                ready.update(processes.map(roll_call, range(threads)))
+
+    def end_processes(self) -> None:
+        with self.run.paused():
+            self.pool.shutdown(kill_workers=True)  # type: ignore[call-arg]
 
     def fetch(self, model: Any, search: Search, depth: int, level: int, floor: float) -> float:
         """Stands in for the algorithm's call to itself."""
@@ -184,9 +194,9 @@ class Workers:
 
 
 def set_up(
-    flags: np.ndarray, run: Run, function: Any, at_end: bool, model: Any, level: int
+    flags: np.ndarray, run: Run, functions: Any, at_end: bool, model: Any, level: int
 ) -> None:
-    worker.job = (flags, function, at_end, model, level)
+    worker.job = (flags, *functions, at_end, model, level)
     worker.search = replace(run).open(model, level)
     worker.path = ()
     run.helpers.append(worker.search.tally)
@@ -199,6 +209,11 @@ def set_up_process(file: str, *shared: Any) -> None:
     set_up(np.memmap(file, np.uint8, "r+"), *shared)
 
 
+def roll_call(_: int) -> int:
+    time.sleep(0.02)
+    return os.getpid()
+
+
 def exit_with_parent(parent: int) -> None:
     while os.getppid() == parent:
         time.sleep(0.5)
@@ -207,7 +222,7 @@ def exit_with_parent(parent: int) -> None:
 
 def search_below(path: Path, flag: int, floor: float) -> Report:
     """One sub-search, in a worker."""
-    flags, function, answer_is_end, model, level = worker.job
+    flags, function, step_down, answer_is_end, model, level = worker.job
     if flags[flag]:
         return Report(Found(-math.inf, ()), True, 0, 0, 0, 0)
     search = worker.search._replace(stop=np.asarray(flags[flag : flag + 1]))
@@ -217,7 +232,7 @@ def search_below(path: Path, flag: int, floor: float) -> Report:
     # A sub-search changes no state above its own, so the last path's states still stand.
     shared = len(os.path.commonprefix([worker.path[:-1], path[:-1]]))
     for depth in range(shared, len(path)):
-        descend(model, search, depth, path[depth])
+        step_down(model, search, depth, path[depth])
     worker.path = path
     score = function(model, search, len(path), level, floor)
     found = best_of(search)

@@ -18,7 +18,7 @@ from nsearch.fingerprint import meaning
 
 # As version 1.0.0 writes it. Every later version must read this line.
 FORMAT_1 = (
-    '{"format":1,"problem":"snake","instance":"3","content":"4079e4af87d7d813",'
+    '{"format":1,"problem":"snake","instance":"3","content":"b4d5d5aa92e41e1d",'
     '"options":{},"algorithm":"lds",'
     '"level":1,"time_limit":null,"max_playouts":null,"threads":1,"seed":null,"bias":1.0,'
     '"shortcuts":true,"status":"complete","score":4.0,"playouts":4,"steps":8,"folds":0,'

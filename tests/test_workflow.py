@@ -97,7 +97,7 @@ def test_the_tiny_preset_writes_everything_and_reruns_only_what_changes(project)
 
     assert jobs() == {}
     changed = jobs('parameters={"04_snake": {"levels": 1}}')
-    assert changed == {"notebook_04_snake": 1, "site": 1, "total": 2}
+    assert changed == {"notebook_04_snake": 1, "site": 1, "all": 1, "total": 3}
     with (project / "nsearch/problems/snake/model.py").open("a") as source:
         source.write("EDITED = True\n")
     changed = jobs()

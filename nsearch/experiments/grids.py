@@ -106,8 +106,6 @@ def named(
             found.append((instance, instance, settled))
             continue
         loaded = problems.load(problem, instance, **settled)
-        if isinstance(loaded[0].subject, int):  # so that 8 and "8" are one instance
-            instance = loaded[0].subject
         for number, one in enumerate(loaded, 1):
             found.append((str(instance) + f":{number}" * (len(loaded) > 1), one.name, settled))
     found = list({repr(case[0]): case for case in found}.values())

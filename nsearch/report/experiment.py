@@ -47,7 +47,8 @@ def cell(runs: pd.DataFrame, bold: bool) -> Cell:
     def number(value: float) -> str:
         return f"{value:.{2 if abs(value) >= 100 else 4}f}".rstrip("0").rstrip(".")
 
-    text = number(runs.score.mean()) + (f" ± {number(runs.score.std())}" if len(runs) > 1 else "")
+    spread = float(f"{runs.score.std():.2g}")
+    text = number(runs.score.mean()) + (f" ± {number(spread)}" if len(runs) > 1 else "")
     if cut := runs.status.isin(["timeout", "interrupted"]).sum():
         text += " (timeout)" if cut == len(runs) else f" ({cut} timeouts)"
     return Cell(text, bold)
@@ -68,6 +69,7 @@ def plot(runs: pd.DataFrame) -> look.Figure:
         figure, panels = look.panels(rows, columns, (max(6, 3.2 * columns), 0.6 + 2.8 * rows))
         for axes, case in zip(panels, cases, strict=False):
             draw(axes, runs[runs.case == case], "score", True)
+            case = f"Instance {case}" if case[:1].isdigit() else case
             look.title(axes, case if len(case) < 30 else f"{case[:14]}…{case[-14:]}")
         for axes in panels[len(cases) :]:
             axes.remove()

@@ -22,9 +22,10 @@ class Claim(NamedTuple):
     evidence: str
 
 
-def judge(parts: Iterable[bool]) -> str:
+def judge(parts: Iterable[bool], whole: bool = True) -> str:
+    """From the parts of a claim that could be tested, which may not be the whole of it."""
     held = list(parts)
-    return UNTESTED if not held else YES if all(held) else PARTLY if any(held) else NO
+    return UNTESTED if not held else YES if whole and all(held) else PARTLY if any(held) else NO
 
 
 def series(values: Iterable[object]) -> str:
@@ -78,7 +79,8 @@ def rna(runs: pd.DataFrame) -> Iterator[Claim]:
             f" That does not settle level {series(solved.index[open_levels])}, where "
             f"{cut[open_levels].sum().sum()} searches were cut short."
         )
-    yield Claim("RNA: NS solves more puzzles, at every level.", judge(sure), evidence)
+    verdict = judge(sure[~open_levels], whole=not open_levels.any())
+    yield Claim("RNA: NS solves more puzzles, at every level.", verdict, evidence)
 
     finished = found.playouts[cut.sum(axis=1) == 0]
     evidence = " ".join(
@@ -88,9 +90,8 @@ def rna(runs: pd.DataFrame) -> Iterator[Claim]:
     evidence += (
         " A playout is a fold, which is nearly all of the time, unless LDS skips it as ours does."
     )
-    verdict = judge(finished.ns < finished.lds)
+    verdict = judge(finished.ns < finished.lds, whole=len(finished) == len(solved))
     if len(finished) < len(solved):
-        verdict = PARTLY if verdict == YES else verdict
         evidence += " The other levels were cut short."
     yield Claim("RNA: NS takes less time in all than LDS.", verdict, evidence)
 
