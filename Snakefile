@@ -13,12 +13,14 @@ rule all:
         [plan.marker(name) for name in plan.batches],
         [page.figures for page in plan.pages.values()],
         f"{RESULTS}/report/index.html",
+    message: "all done"
 
 
 rule site:
     """The executed notebooks as HTML, the verdict first."""
     input: [f"{RESULTS}/notebooks/{name}.ipynb" for name in plan.pages]
     output: f"{RESULTS}/report/index.html"
+    message: "the report"
     log: f"{RESULTS}/logs/site.log"
     resources: mem_mb=1000, runtime=10
     shell: "{PYTHON:q} -m nsearch.workflow {plan.file:q} site > {log:q} 2>&1"
@@ -27,6 +29,7 @@ rule site:
 rule search:
     """A batch of searches. Each record goes to the store as soon as its search ends."""
     output: touch(plan.marker("{batch}"))
+    message: "searches {wildcards.batch}"
     log: f"{RESULTS}/logs/{{batch}}.log"
     threads: lambda wildcards: plan.batches[wildcards.batch].threads
     resources: mem_mb=2000, runtime=lambda wildcards: plan.batches[wildcards.batch].minutes
@@ -39,6 +42,7 @@ for page in plan.pages.values():
         name: "notebook_" + page.name.replace("-", "__")
         input: page.source, page.batches
         output: f"{RESULTS}/notebooks/{page.name}.ipynb", page.figures
+        message: "notebook {params.name}"
         params: name=page.name, stamp=page.stamp
         log: f"{RESULTS}/logs/{page.name}.log"
         resources: mem_mb=2000, runtime=30

@@ -106,7 +106,7 @@ def run_cp_sat(name: str, seconds: float) -> squares.Square | None:
     solver.parameters.num_workers = 1
     if solver.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return None
-    chosen = {key[:2]: list(key[2:]) for key, x in holds.items() if solver.value(x)}
+    chosen: Any = {key[:2]: list(key[2:]) for key, x in holds.items() if solver.value(x)}
     return [[chosen[row, column] for column in symbols] for row in symbols]
 
 
@@ -173,7 +173,12 @@ def record(peer: str) -> None:
         solution = run(instance, limit)
         seconds = round(sum(os.times()[:4]) - start, 3)
         score = None if solution is None else CHECKS[problem](instance, solution)
-        row = {"peer": peer, "version": version(package), "problem": problem, "instance": instance}
+        row: Any = {
+            "peer": peer,
+            "version": version(package),
+            "problem": problem,
+            "instance": instance,
+        }
         row |= {"time_limit": limit, "seconds": seconds, "score": score, "solution": solution}
         with path.open("a") as file:
             print(json.dumps(row), file=file)

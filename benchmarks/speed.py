@@ -74,7 +74,9 @@ def threads() -> Table:
         name = f"{problem} {instance} {look.name(algorithm, level)}"
         rows.append([name, *figures, "yes" if same else "NO"])
     header = ["", "1 thread", f"{CORES} threads", "Ratio", "Same answer"]
-    return Table("Seconds for one search, the better of two runs. RNA uses processes.", header, rows)
+    return Table(
+        "Seconds for one search, the better of two runs. RNA uses processes.", header, rows
+    )
 
 
 def rna() -> Table:

@@ -10,6 +10,7 @@ from numba.extending import intrinsic, overload
 from nsearch.compiler import inlined
 
 WORD = 2**64 - 1
+Integer = Any  # Python's or NumPy's, which compile to the same
 
 
 def popcount(word: Any) -> Any:

@@ -51,7 +51,7 @@ def compiled(cls: type[T]) -> type[T]:
 @cache
 def register_method(name: str) -> None:
     # On BaseTuple, so that another NamedTuple's field of the same name still comes first.
-    @overload_method(types.BaseTuple, name, jit_options={"forceinline": True})
+    @overload_method(types.BaseTuple, name, jit_options={"forceinline": True})  # type: ignore
     def method_of(model, *arguments):  # type: ignore[no-untyped-def]
         if method := getattr(getattr(model, "instance_class", None), name, None):
             callee = inlined(method)
@@ -95,7 +95,8 @@ def build(function: Callable[..., Any], signature: tuple[Any, ...], model: type)
     twin.__qualname__ = f"{function.__name__}_{stamp}"
     # Our models allocate nothing, so they go without reference counts. No fastmath: it would
     # change the float32 ties that the paper's TSPTW table depends on.
-    dispatcher = numba.njit(nogil=True, error_model="numpy", _nrt=not ours)(twin)
+    options: Any = {"nogil": True, "error_model": "numpy", "_nrt": not ours}
+    dispatcher: Any = numba.njit(**options)(twin)
     twin.__globals__[function.__name__] = dispatcher
     if ours:  # a user's model may call code that no hash of ours covers
         with contextlib.suppress(RuntimeError):  # no folder is writable

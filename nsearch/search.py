@@ -153,9 +153,9 @@ def conclude(run: Run, instance: Instance, algorithm: Any, level: Any, status: s
         checked = instance.check(solution) if instance.check else rescore(model, path)
     if not math.isclose(checked, score, rel_tol=1e-12, abs_tol=1e-12):
         raise SolutionError(f"the search claims {score}, but its solution scores {checked}")
-    names = (instance.problem, instance.name, plugins.name_of(algorithm))
+    names = (instance.problem, instance.name, plugins.name_of(algorithm), level)
     counts = (run.playouts, run.steps, folds_of(model), run.seconds)
-    return Result(*names, level, status, score + 0.0, solution, *counts, instance)
+    return Result(*names, status, score + 0.0, solution, *counts, _searched=instance)
 
 
 def rescore(model: Any, path: tuple[int, ...]) -> float:

@@ -17,6 +17,7 @@ MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
 NUMBER = re.compile(r"[-+]?((\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?|nan|inf(inity)?)", re.I | re.A)
+COMMENT = re.compile(r"#(?!N/[AV]|[A-ZÉ/0]{3,}[!?]).*")  # but not a spreadsheet's #N/A or #REF!
 THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
 
 
@@ -71,7 +72,8 @@ def read_lines(path: Path) -> list[Line]:
     lines = [
         Line(str(path), number, text.rstrip())
         for number, text in enumerate(read_text(path).split("\n"), 1)
-        if (bare := text.strip().strip("\"';, \t")) and not bare.startswith(("#", "sep="))
+        if (bare := text.strip().strip("\"';, \t"))
+        and not (COMMENT.match(bare) or bare.startswith(("sep=", "```")))
     ]
     if not lines:
         raise InputError(f"{path}: the file is empty")
@@ -80,7 +82,7 @@ def read_lines(path: Path) -> list[Line]:
 
 def separator_of(lines: list[Line]) -> str | None:
     """What separates the numbers of a table, judged on its last rows. None is white space."""
-    texts = [line.text.partition("#")[0].strip() for line in lines[-50:]]
+    texts = [COMMENT.sub("", line.text).strip() for line in lines[-50:]]
     rows = [text for text in texts if not re.search(r"[^\W\deE]{2}", text)] or texts
     for separator in ";|":
         if any(separator in text for text in rows):

@@ -66,7 +66,7 @@ def specs(
 def listed(value: Any) -> list[Any]:
     """One value or several, with ``1..20`` and ``eterna100-v1:1..20,33`` spelt out."""
     several = isinstance(value, Iterable) and not isinstance(value, str | Mapping)
-    values = []
+    values: list[Any] = []
     for item in value if several and not hasattr(value, "_fields") else [value]:
         if match := isinstance(item, str) and RANGES.fullmatch(item):
             if "," in item and not match[1] and ".." not in item:

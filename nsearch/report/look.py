@@ -65,11 +65,11 @@ def name(algorithm: str, level: Any = None) -> str:
 
 def legend(figure: Figure, columns: int = 6) -> None:
     """One legend under all the panels."""
-    entries = {}
+    entries: dict[str, Any] = {}
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries |= dict(zip(map(literal, labels), handles, strict=True))
-    place = "outside lower center"
+    place: Any = "outside lower center"
     figure.legend(entries.values(), entries, loc=place, ncols=columns, frameon=False, fontsize=9)
 
 

@@ -16,7 +16,7 @@ WRONG = "#C1272D"
 
 
 def picture(instance: Instance, solution: Any, score: float) -> Any:
-    drawers = {"tsptw": tour, "rna": design, "snake": snake, "graeco-latin": square}
+    drawers: dict[str, Any] = {"tsptw": tour, "rna": design, "snake": snake, "graeco-latin": square}
     if instance.problem in drawers:
         return drawers[instance.problem](instance, solution)
     if callable(own := getattr(instance.model(None), "plot", None)):

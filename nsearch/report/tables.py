@@ -132,7 +132,7 @@ def latex_text(text: str) -> str:
     def show(symbol: str) -> str:
         if symbol in LATEX or (symbol.isascii() and symbol.isprintable()):
             return LATEX.get(symbol, symbol)
-        letter, *accents = unicodedata.normalize("NFD", symbol)
+        letter, *accents = list(unicodedata.normalize("NFD", symbol))
         if letter.isascii() and len(accents) == 1 and accents[0] in ACCENTS:
             return f"\\{ACCENTS[accents[0]]}{{{letter}}}"
         return f"(U+{ord(symbol):04X})"

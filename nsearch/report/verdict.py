@@ -177,7 +177,8 @@ def conclusion(
     solved = puzzles.assign(score=1.0 * (puzzles.status == "solved"), status="")
     level3 = [scores.better(runs).loc[3] for runs in (scores.in_paper(tours), solved, snakes)]
     counts = [(wins.ns, wins.lds) for wins in level3]
-    counts.append(tuple(squares.duels(cells, "algorithm", "ns", "lds")[::2]))
+    better, _, worse = squares.duels(cells, "algorithm", "ns", "lds")
+    counts.append((better, worse))
     named = zip(effort.TITLES.values(), counts, strict=True)
     evidence = "Wins of NS to wins of LDS, at level 3 and above: "
     evidence += "; ".join(f"{title} {ns} to {lds}" for title, (ns, lds) in named)

@@ -23,7 +23,7 @@ from nsearch.fingerprint import digest
 from nsearch.workflow.pages import pages
 
 BATCH_SECONDS = 40
-HELD = []  # locks, until the process ends
+HELD: list[Any] = []  # locks, until the process ends
 
 
 @dataclass

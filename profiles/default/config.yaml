@@ -3,4 +3,4 @@ nolock: true  # the plan holds a lock of its own, which a killed run does not le
 rerun-incomplete: true
 show-failed-logs: true
 scheduler: greedy
-quiet: [rules, host]
+quiet: [host, reason]

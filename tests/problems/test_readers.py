@@ -64,6 +64,10 @@ def test_a_table_has_unrounded_distances_plus_the_service_at_the_origin(read):
     assert read("tsptw", SHEET) == read("tsptw", SOLOMON)
 
 
+def test_a_spreadsheet_error_in_an_unused_column_does_not_hide_its_row(read):
+    assert read("tsptw", SHEET.replace("\n0;", "\n#N/A;")) == read("tsptw", SHEET)
+
+
 def test_quotes_and_decimal_commas_in_a_matrix(read):
     quoted = "\n".join(",".join(f'"{n}"' for n in line.split()) for line in MATRIX.splitlines())
     assert read("tsptw", quoted.replace(".", ",")) == read("tsptw", MATRIX)
@@ -114,6 +118,9 @@ def test_rna_formats(read, text, expected):
         ("tsptw", MATRIX[:-5], "the file ends after 5 rows"),
         ("tsptw", MATRIX + "3 40\n", "line 8: found more rows"),
         ("tsptw", SHEET.replace("20,5", "1,200"), "may mark decimals or thousands"),
+        ("tsptw", SHEET.replace("0;0;0;0;100", "0;;;;#N/A"), "line 3: found '', expected a number"),
+        ("tsptw", MATRIX.replace("0 100", "#REF! 100"), "line 5: found '#REF!'"),
+        ("rna", "(...)\n#N/A\n", "line 2: found '#'"),
         ("tsptw", b"PK\x03\x04\0\0\x08\0" + bytes(range(256)), "not a text file"),
         ("rna", "((...)\n", "line 1: unbalanced structure: '\\(' at position 1"),
         ("rna", "((..[[..))..]]\n", "position 5 marks a pseudoknot"),

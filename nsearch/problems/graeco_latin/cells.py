@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from nsearch.bits import bit, bitset, insert, lowest, noise, popcount
+from nsearch.bits import Integer, bit, bitset, insert, lowest, noise, popcount
 from nsearch.compiler import compiled
 from nsearch.problem import Moves, State
 from nsearch.workspace import new_record
@@ -31,7 +31,9 @@ class Cells(NamedTuple):
     max_depth: int
     max_moves: int  # the order
 
-    goal = 0.0  # type: ignore[misc]
+    @property
+    def goal(self) -> float:
+        return 0.0
 
     def start(self) -> State:
         return self.root.copy()
@@ -68,7 +70,7 @@ class Cells(NamedTuple):
             values &= values - 1
         return best & MOVE
 
-    def domain(self, state: State, variable: int) -> int:
+    def domain(self, state: State, variable: int) -> Integer:
         side, word, values = variable >> 10 & 1, variable >> 6 & 15, np.int64(0)
         for value in range(state.can.shape[2]):
             values |= (state.can[side, word, value] >> (variable & 63) & 1) << value
@@ -143,7 +145,7 @@ class Cells(NamedTuple):
             move = self.consequence(state)
         state.dead = move == DEAD_END
 
-    def assign(self, state: State, move: int) -> None:
+    def assign(self, state: State, move: Integer) -> None:
         side, cell, value = move >> 15 & 1, move >> 5 & 1023, move & 31
         here, other = cell >> 6, np.int64(state.value[1 - side, cell])
         if self.mac:
@@ -194,7 +196,7 @@ class Cells(NamedTuple):
                 state.changed[side] &= state.changed[side] - 1
         return NOTHING
 
-    def channel(self, state: State, side: int, value: int) -> int:
+    def channel(self, state: State, side: int, value: int) -> Integer:
         """A value with no place in a row or column is a dead end; with one place, it goes there."""
         width = np.int64(1) << self.shift
         move, once, twice = NOTHING, np.int64(0), np.int64(0)
@@ -221,7 +223,7 @@ class Cells(NamedTuple):
                 move = side << 15 | (word << 6 | lowest(alone)) << 5 | value
         return move
 
-    def rows_in(self, board: int, starts: int) -> int:
+    def rows_in(self, board: int, starts: int) -> Integer:
         """The first bit of each row that has any bit set."""
         last = (np.int64(1) << self.shift) - 1
         low = (starts << last) - starts
@@ -261,7 +263,7 @@ def cells(
     for (row, column), cell in np.ndenumerate(grid):
         cross[cell] = bitset([*grid[row], *grid[:, column]], words)
     schedule = np.zeros(root.unassigned + 1, np.int64)
-    settings = (shift, var == "dom", mac, -1 if seed is None else seed, 2 * order**2, order)
+    settings: Any = (shift, var == "dom", mac, -1 if seed is None else seed, 2 * order**2, order)
     model = Cells(root, cross, schedule, bitset(grid[:, 0], words), *settings)
 
     with np.errstate(over="ignore"):

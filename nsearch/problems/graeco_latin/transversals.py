@@ -26,7 +26,9 @@ class Transversals(NamedTuple):
     max_depth: int  # the order
     max_moves: int
 
-    goal = 0.0  # type: ignore[misc]
+    @property
+    def goal(self) -> float:
+        return 0.0
 
     def start(self) -> State:
         return np.append(np.bitwise_or.reduce(self.through), 0)

@@ -59,7 +59,9 @@ def make_puzzle(name: str, target: str, locks: str | None = None) -> Puzzle:
                 f"the hairpin closed at positions {i + 1} and {j + 1} has {j - i - 1} bases, "
                 "expected at least 3"
             )
-        if i < j and not any(a in IUPAC[locks[i]] and b in IUPAC[locks[j]] for a, b in PAIRS):
+        if i < j and not any(
+            a in IUPAC[locks[i]] and b in IUPAC[locks[j]] for a, b in map(tuple, PAIRS)
+        ):
             raise InputError(
                 f"the imposed bases {locks[i]} at position {i + 1} and {locks[j]} at position "
                 f"{j + 1} cannot pair"

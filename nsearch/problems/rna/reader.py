@@ -6,7 +6,7 @@ from pathlib import Path
 from nsearch import datasets
 from nsearch.errors import InputError
 from nsearch.problems.rna.puzzle import Puzzle, make_puzzle
-from nsearch.text import Line, read_lines, split
+from nsearch.text import COMMENT, Line, read_lines, split
 
 STRUCTURE = re.compile(r"[.()\[\]{}<>]{3}|[.()]+$|[.(]\S*[.()]")
 BASES = re.compile(r"[ACGUTNRYSWKMBDHV]+", re.I)
@@ -23,8 +23,8 @@ def read(path: Path, version: int = 2) -> list[Puzzle]:
             heading = [cell.lower() for cell in split(line, separator)]
             if len(heading) > 1 and any(re.search("structure|target", cell) for cell in heading):
                 rows = [(row, split(row, separator)) for row in lines[at + 1 :]]
-                first = rows[0][1] if rows else []
-                is_table = len(first) > 1 and any(map(STRUCTURE.match, first))
+                tops = (cells for _, cells in rows[:5] if len(cells) > 1)
+                is_table = any(STRUCTURE.match(cell) for cells in tops for cell in cells)
                 if is_table and not any(map(STRUCTURE.match, heading)):
                     return read_table(heading, rows, version)
     return read_entries(path.stem, lines)
@@ -91,7 +91,7 @@ def words(line: Line) -> list[tuple[str, str]]:
         return [("name", text[1:].strip(' \t;,"'))]
     if text.startswith(";"):
         return []
-    text = ENERGY.sub("", text.partition("#")[0]).replace("…", "...")
+    text = ENERGY.sub("", COMMENT.sub("", text)).replace("…", "...")
     found = []
     for word in re.findall(r"[^\s\"'“”;,]+", text):
         if BASES.fullmatch(word):

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from nsearch.bits import bit, bitset, insert, lowest, popcount
+from nsearch.bits import Integer, bit, bitset, insert, lowest, popcount
 from nsearch.compiler import compiled
 from nsearch.problem import Moves, State
 from nsearch.workspace import new_record
@@ -26,7 +26,7 @@ class Snake(NamedTuple):
     def start(self) -> State:
         return self.root.copy()
 
-    def open_axes(self, state: State) -> int:
+    def open_axes(self, state: State) -> Integer:
         """A bit for each axis along which the head can move."""
         head = np.int64(state.head)
         word, place = head >> 6, head & 63
@@ -59,7 +59,7 @@ class Snake(NamedTuple):
             moves[rank] &= VERTEX
         return count
 
-    def best_move(self, state: State, moves: Moves) -> int:
+    def best_move(self, state: State, moves: Moves) -> Integer:
         axes = self.open_axes(state)
         if axes & (axes - 1) == 0:
             return np.int64(state.head) ^ axes if axes else -1
@@ -84,7 +84,7 @@ class Snake(NamedTuple):
     def score(self, state: State) -> float:
         return float(state.length)
 
-    def code(self, state: State, move: int, depth: int) -> int:
+    def code(self, state: State, move: int, depth: int) -> Integer:
         return np.int64(state.head) << 16 | move
 
     def guide(self, state: State, scratch: Moves) -> float:

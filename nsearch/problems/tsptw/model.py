@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from nsearch.bits import bit, bitset, insert, lowest, noise
+from nsearch.bits import Integer, bit, bitset, insert, lowest, noise
 from nsearch.compiler import compiled
 from nsearch.problem import Moves, State
 from nsearch.problems.tsptw.reader import MAX_NODES, Network
@@ -100,10 +100,10 @@ class Tsptw(NamedTuple):
     def prior(self, state: State, move: int, rank: int) -> float:
         return -float(self.travel[state.city, move]) / self.scale
 
-    def code(self, state: State, move: int, depth: int) -> int:
+    def code(self, state: State, move: int, depth: int) -> Integer:
         return np.int64(state.city) << 11 | move
 
-    def key(self, state: State) -> int:
+    def key(self, state: State) -> Integer:
         key = np.int64(state.city)
         for word in state.left:
             key = (key ^ word) * 0x2545F4914F6CDD1D + noise(key, word)

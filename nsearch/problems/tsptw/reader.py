@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nsearch import datasets
-from nsearch.text import NUMBER, Line, Numbers, read_lines, separator_of, split
+from nsearch.text import COMMENT, NUMBER, Line, Numbers, read_lines, separator_of, split
 
 MAX_NODES = 2000
 MAX_TIME = 1e15
@@ -41,9 +41,10 @@ def read(path: Path) -> Network:
     separator = separator_of(lines)
 
     def cells(line: Line) -> list[str]:
-        return split(line._replace(text=line.text.partition("#")[0]), separator)
+        return split(line._replace(text=COMMENT.sub("", line.text)), separator)
 
-    columns, rows = None, []
+    columns: list[str] = []
+    rows: list[Row] = []
     for at, line in enumerate(lines):
         row = cells(line)
         numeric = [bool(NUMBER.fullmatch(cell)) for cell in row if cell]
@@ -52,7 +53,7 @@ def read(path: Path) -> Network:
             return read_matrix(line, size, [(line, cells(line)) for line in lines[at + 1 :]])
         if heading(line) and not rows:
             columns = heading(line, split(line, separator) if separator else None)
-        elif rows or sum(numeric) >= (3 if columns else 5):
+        elif rows or sum(numeric) >= (1 if columns else 3):
             rows.append((line, row))
             checked_size(line, max(len(rows) - 1, 2))
     if not rows:
