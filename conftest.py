@@ -29,6 +29,11 @@ def pytest_configure(config):
     config.addinivalue_line("markers", "benchmark_files: needs the public benchmark files")
 
 
+def pytest_collectstart(collector):
+    if hasattr(collector, "skip_compare"):  # a notebook, which shows a bar on a slow machine
+        collector.skip_compare += ("stderr",)
+
+
 def pytest_collection_modifyitems(items):
     if not datasets.missing(datasets.CHECKSUMS):
         return

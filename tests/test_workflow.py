@@ -37,7 +37,7 @@ def noted(root, level):
 
 def start(folder, *settings, root=ROOT, dry=False, **environment):
     words = [sys.executable, "-m", "snakemake", "--snakefile", root / "Snakefile", "--cores", "2"]
-    words += ["--dry-run", "--quiet", "host"] * dry + ["--config", *settings]
+    words += ["--dry-run"] * dry + ["--config", *settings]
     environment = os.environ | {"NSEARCH_RESULTS": "results", "PYTHONPATH": str(root)} | environment
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
     return subprocess.Popen(words, cwd=folder, env=environment, start_new_session=True, **pipes)
@@ -51,8 +51,9 @@ def finish(process, status=0):
 
 @pytest.fixture
 def project(tmp_path):
-    """A copy that a test may edit. It keeps the compiled kernels and their dates."""
-    for name in ("nsearch", "notebooks", "config", "data", "profiles"):
+    """A copy that a test may edit. The package is a link, and so shares its compiled kernels."""
+    (tmp_path / "nsearch").symlink_to(ROOT / "nsearch")
+    for name in ("notebooks", "config", "data", "profiles"):
         shutil.copytree(ROOT / name, tmp_path / name)
     shutil.copy(ROOT / "Snakefile", tmp_path)
     return tmp_path
@@ -98,6 +99,8 @@ def test_the_tiny_preset_writes_everything_and_reruns_only_what_changes(project)
     assert jobs() == {}
     changed = jobs('parameters={"04_snake": {"levels": 1}}')
     assert changed == {"notebook_04_snake": 1, "site": 1, "all": 1, "total": 3}
+    (project / "nsearch").unlink()
+    shutil.copytree(ROOT / "nsearch", project / "nsearch")
     with (project / "nsearch/problems/snake/model.py").open("a") as source:
         source.write("EDITED = True\n")
     changed = jobs()

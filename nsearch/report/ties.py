@@ -45,6 +45,8 @@ def tour_spread(runs: pd.DataFrame) -> look.Figure:
             axes.plot([x] * len(seeds), -seeds.score, **dots)
             paper = [-seeds.paper.iloc[0]] * 2
             axes.plot([x - 0.2, x + 0.2], paper, color=look.INK, linewidth=1, label="the paper")
+        for x in range(0, len(instances), 2):
+            axes.axvspan(x - 0.5, x + 0.5, color="#F3F3F3", zorder=0)
         axes.set(yscale="log", ylabel="minus the score (lower is better)")
         look.title(axes, f"Level {level}: a million is one late arrival")
     panels[-1].set_xticks(range(len(instances)), instances, rotation=60, ha="right", size=8)
@@ -87,8 +89,8 @@ def answers(runs: pd.DataFrame) -> str:
         return "NS is ahead" if low > 0 else "LDS is ahead" if high < 0 else "the interval holds 0"
 
     lines = (
-        f"- **{problem}**: "
+        f"- **{problem}**, {rows.cases.max()} cases: "
         + "; ".join(f"at level {r.level}, {answer(r.low, r.high)}" for r in rows.itertuples())
         for problem, rows in tests(runs).groupby("problem", sort=False)
     )
-    return "Beyond the noise of ties:\n\n" + ".\n".join(lines) + "."
+    return "By the intervals:\n\n" + ".\n".join(lines) + "."

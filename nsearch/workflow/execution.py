@@ -23,7 +23,7 @@ def execute(source: Path, target: Path, parameters: dict[str, Any]) -> None:
         argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
         kernel = {"argv": argv, "display_name": "nsearch", "language": "python"}
         write_atomically(Path(folder, "kernels/nsearch/kernel.json"), json.dumps(kernel))
-        os.environ["JUPYTER_PATH"] = folder
+        os.environ.update(JUPYTER_PATH=folder, TQDM_DISABLE="1")
         notebook = run(source, parameters)
     notebook.metadata = nbformat.read(source, 4).metadata
     notebook.metadata["nsearch"] = parameters
