@@ -11,14 +11,17 @@ from typing import Any
 import numpy as np
 
 from nsearch.algorithms.beam import beam
+from nsearch.algorithms.lds import lds
 from nsearch.bits import noise
 from nsearch.compiler import inlined
+from nsearch.nested import Nested
 from nsearch.problem import Instance
 from nsearch.problems.tsptw.model import Tsptw
 from nsearch.run import Run, best_of
 from nsearch.workspace import Search, copy, note_score, out_of_budget
 
 HOT, COLD = 1.0, 0.03  # temperatures, in typical travel times
+LEVEL_SIZE = 50  # nodes up to which the two take similar times
 LENIENT, STRICT = 0.1, 20.0  # prices of a unit of lateness
 
 
@@ -26,8 +29,12 @@ def polish(run: Run, instance: Instance) -> None:
     with run.paused():
         model = instance.model(run.seed)
     size = len(model.opens)
+    # A beam costs about size ** 4 and annealing size, so on a large instance the beam lags.
+    lag = max(0, round(3 * math.log2(size / LEVEL_SIZE)))
+    if lag:
+        Nested(lds)(run, model, 0)
     for level in count(2):
-        if beam(run, model, level).exhaustive or run.over():
+        if (level >= lag and beam(run, model, level - lag).exhaustive) or run.over():
             return
         assert run.best
         repeats = 2 ** (level // 2 - 1)

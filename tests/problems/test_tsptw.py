@@ -77,6 +77,15 @@ def test_the_default_method_ends_on_a_tiny_instance(size, tmp_path):
     assert result.score >= nsearch.solve("tsptw", tmp_path / "tiny", "playout").score
 
 
+def test_the_default_method_makes_a_large_tour_feasible_with_little_work(tmp_path):
+    rng = np.random.default_rng(0)
+    rows = [(*rng.integers(0, 100, 2), 30 * node, 30 * node + 900) for node in range(1, 150)]
+    lines = ["x y ready due", "0 0 0 99999", *(" ".join(map(str, row)) for row in rows)]
+    (tmp_path / "large").write_text("\n".join(lines))
+    assert nsearch.solve("tsptw", tmp_path / "large", "playout").score < -1e6
+    assert nsearch.solve("tsptw", tmp_path / "large", max_playouts=10**6).score > -1e6
+
+
 @pytest.mark.benchmark_files
 def test_the_checker_gives_the_published_cost_of_all_30_best_known_tours():
     assert len(best_known()) == 30
