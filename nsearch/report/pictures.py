@@ -62,8 +62,9 @@ def design(instance: Instance, sequence: str) -> look.Figure:
     target = instance.subject.target
     folded = RNA.fold_compound(sequence, details(instance.options["energy"], True)).mfe()[0]
     partner = partners(target)
-    layout = RNA.naview_xy_coordinates if "(" in target else RNA.simple_circplot_coordinates
-    points = np.array([(point.X, point.Y) for point in layout(target)][: len(target)])
+    RNA.cvar.rna_plot_type = RNA.PLOT_TYPE_PUZZLER if "(" in target else RNA.PLOT_TYPE_CIRCULAR
+    layout = RNA.get_xy_coordinates(target)
+    points = np.array([(layout.get(at).X, layout.get(at).Y) for at in range(len(target))])
     points -= points.mean(0)
     points = points @ np.linalg.eigh(points.T @ points)[1][:, ::-1]  # the long way across
     steps = np.hypot(*np.diff(points, axis=0).T)

@@ -76,7 +76,8 @@ def rna(runs: pd.DataFrame) -> Iterator[Claim]:
     evidence = f"At levels 1 to 3, NS solves {series(solved.ns)}, and LDS {series(solved.lds)}."
     if open_levels.any():
         evidence += (
-            f" That does not settle level {series(solved.index[open_levels])}, where "
+            f" That does not settle level{'s' * (sum(open_levels) > 1)} "
+            f"{series(solved.index[open_levels])}, where "
             f"{cut[open_levels].sum().sum()} searches were cut short."
         )
     verdict = judge(sure[~open_levels], whole=not open_levels.any())
@@ -114,10 +115,12 @@ def snake(runs: pd.DataFrame) -> Iterator[Claim]:
 def graeco_latin(runs: pd.DataFrame) -> Iterator[Claim]:
     solved = runs[runs.status == "solved"]
     orders = [order for order in sorted(set(runs.instance), key=int) if order != "10"]
-    quick = solved.groupby("instance").seconds.min().reindex(orders) < AT_ONCE
+    quickest = solved.groupby("instance").seconds.min().reindex(orders)
+    quick = quickest < AT_ONCE
+    slow = "".join(f" Order {n} takes {s:.1f} s." for n, s in quickest[~quick].dropna().items())
     first = sorted(set(solved.instance[solved.playouts == 1]), key=int)
     evidence = (
-        f"Some variant solves orders {series(quick.index[quick])} in under {AT_ONCE:g} s. But the "
+        f"Some variant solves orders {series(quick.index[quick])} in under {AT_ONCE:g} s.{slow} The "
         f"first playout solves orders {series(first)}: no search happens, so those times say "
         "nothing about LDS against NS."
     )
@@ -183,7 +186,9 @@ def conclusion(
     evidence = "Wins of NS to wins of LDS, at level 3 and above: "
     evidence += "; ".join(f"{title} {ns} to {lds}" for title, (ns, lds) in named)
     text = "The conclusion: at high levels NS is often better than LDS."
-    evidence += ". RNA and the squares are judged within our time limits."
+    theirs = squares.duels(cells, "algorithm", "ns", "lds", paper=True)
+    evidence += f" ({theirs[0]} to {theirs[2]} in the paper's own table)."
+    evidence += " RNA and the squares are judged within our time limits."
     yield Claim(text, judge(ns > lds for ns, lds in counts), evidence)
 
 
