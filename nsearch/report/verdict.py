@@ -120,8 +120,8 @@ def graeco_latin(runs: pd.DataFrame) -> Iterator[Claim]:
     slow = "".join(f" Order {n} takes {s:.1f} s." for n, s in quickest[~quick].dropna().items())
     first = sorted(set(solved.instance[solved.playouts == 1]), key=int)
     evidence = (
-        f"Some variant solves orders {series(quick.index[quick])} in under {AT_ONCE:g} s.{slow} The "
-        f"first playout solves orders {series(first)}: no search happens, so those times say "
+        f"Some variant solves orders {series(quick.index[quick])} in under {AT_ONCE:g} s.{slow} "
+        f"The first playout solves orders {series(first)}: no search happens, so those times say "
         "nothing about LDS against NS."
     )
     yield Claim("Squares: every order but 10 is solved at once.", judge(quick), evidence)
