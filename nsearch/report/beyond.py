@@ -83,7 +83,7 @@ def designs(rivals: Mapping[str, pd.DataFrame]) -> Table:
         counts.append(len(solving_times(runs)))
         rows.append([name, len(runs), *(Cell(str(count), False, recorded) for count in counts)])
     header = ["", "Puzzles", *(f"Solved in {limit} s" for limit in limits)]
-    return Table("Eterna100 with imposed bases, on one core.", header, rows)
+    return Table("Eterna100 on one core, V1 with its imposed bases.", header, rows)
 
 
 def design_curves(rivals: Mapping[str, pd.DataFrame], marks: Mapping[str, int]) -> look.Figure:

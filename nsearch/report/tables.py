@@ -44,7 +44,9 @@ class Table:
     def lines(self, escape: Callable[[str], str], bold: str, mark: str) -> list[list[str]]:
         def show(cell: Cell) -> str:
             text = escape(cell.text)
-            return (bold.replace("…", text) if cell.bold else text) + mark * cell.recorded
+            return (bold.replace("…", text) if cell.bold else text) + (
+                mark if cell.recorded else ""
+            )
 
         return [list(map(show, row)) for row in self.cells()]
 
