@@ -1,8 +1,6 @@
 """`solve`: every algorithm on every problem, budgets, threads, interrupts and bad settings."""
 
 import math
-import signal
-import threading
 import tracemalloc
 from pathlib import Path
 
@@ -73,10 +71,13 @@ def test_a_timeout_repeats_by_its_playout_count(problem, instance, algorithm, le
 
 
 @pytest.mark.parametrize("threads", [1, 2])
-def test_an_interrupt_returns_the_best_so_far(threads):
+def test_an_interrupt_returns_the_best_so_far(threads, monkeypatch):
+    def interrupt_once_ahead(bar):
+        if bar.run.glance()[0] > playout.score:
+            raise KeyboardInterrupt
+
     playout = nsearch.solve("snake", 9, "ns", 0)
-    main = threading.main_thread().ident
-    threading.Timer(0.5, signal.pthread_kill, (main, signal.SIGINT)).start()
+    monkeypatch.setattr("nsearch.progress.Progress.update", interrupt_once_ahead)
     result = nsearch.solve("snake", 9, "ns", 9, threads=threads)
     assert result.status == "interrupted"
     assert result.score > playout.score

@@ -33,7 +33,7 @@ def table(runs: pd.DataFrame) -> Table:
     cells = [
         Cell(
             f"{row.solved}" + (f" ({row.cut} cut short at {row.limit:g} s)" if row.cut else ""),
-            row.solved > found.solved[row.Index[0]].min(),
+            row.solved > (found.solved + found.cut)[row.Index[0]].min(),  # sure to be ahead
             row.recorded > 0,
         )
         for row in found.itertuples()
@@ -66,7 +66,7 @@ def beside_paper(runs: pd.DataFrame, paper: pd.DataFrame) -> Table:
 
 
 def progress(runs: pd.DataFrame) -> look.Figure:
-    """Puzzles solved within a budget. A line stops where its first search was cut short."""
+    """Puzzles solved within a budget. A line pales where its first search was cut short."""
     figure, panels = look.panels(1, 2, (8.5, 3.9), sharey=True)
     for axes, column, least in zip(panels, ("seconds", "folds"), (0.001, 1), strict=True):
         for (algorithm, level), group in runs.groupby(["algorithm", "level"]):

@@ -129,7 +129,9 @@ def graeco_latin(runs: pd.DataFrame) -> Iterator[Claim]:
     tens = runs[runs.instance == "10"]
     cut = tens.time_limit[tens.status == "timeout"]
     evidence = f"{(tens.status == 'solved').sum()} of {len(tens)} searches solve it"
-    evidence += f", and {len(cut)} were stopped at {cut.min():g} s." if len(cut) else "."
+    evidence += (
+        f", and {len(cut)} were stopped after at least {cut.min():g} s." if len(cut) else "."
+    )
     verdict = NO if "10" in set(solved.instance) else UNTESTED if cut.min() < 10_000 else YES
     yield Claim("Squares: order 10 is not solved in 10,000 s.", verdict, evidence)
 
