@@ -120,7 +120,7 @@ def test_without_the_benchmark_files_the_tables_come_from_the_records(tmp_path):
     assert "customers.csv" in (tmp_path / "results/tiny/report/index.html").read_text()
 
 
-def test_after_kill_9_only_the_search_in_flight_is_lost(mine):
+def test_after_kill_9_only_the_searches_in_flight_are_lost(mine):
     process = start(mine, OWN)
     while len(list(mine.glob("results/records/*/*.json"))) < 3 and process.poll() is None:
         time.sleep(0.01)
@@ -128,7 +128,7 @@ def test_after_kill_9_only_the_search_in_flight_is_lost(mine):
     process.communicate()
     assert 3 <= searches(mine) < 12
     finish(start(mine, OWN))
-    assert searches(mine) <= 13
+    assert searches(mine) <= 12 + 2  # one in flight on each core
 
     (table,) = mine.glob("results/*/figures/*.csv")
     (page,) = mine.glob("results/*/report/index.html")
