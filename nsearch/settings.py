@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from numbers import Real
 from typing import Any
 
 from nsearch.errors import InputError, one_of, whole_number
@@ -38,14 +37,12 @@ class Settings:
                     f"the {name.replace('_', ' ')}", values[name], low, high
                 )
         if self.time_limit is not None:
-            if not (isinstance(self.time_limit, Real) and 0 < self.time_limit < math.inf):
+            if not 0 < (seconds := number(self.time_limit)) < math.inf:
                 raise InputError(f"the time limit is {self.time_limit}, expected seconds above 0")
-            values["time_limit"] = float(self.time_limit)
-        if self.bias not in ("inf", math.inf) and not (
-            isinstance(self.bias, Real) and 0 <= self.bias <= 1e6
-        ):
+            values["time_limit"] = seconds
+        if not (0 <= (bias := number(self.bias)) <= 1e6 or bias == math.inf):
             raise InputError(f"the bias is {self.bias}, expected 0 to 1,000,000, or inf")
-        values["bias"] = float(self.bias)
+        values["bias"] = bias
         values["shortcuts"] = bool(one_of("shortcuts", self.shortcuts, (True, False)))
         if self.algorithm is None and self.level is not None:
             raise InputError("a level needs an algorithm, such as ns or lds")
@@ -58,3 +55,11 @@ class Settings:
             values["level"] = 0
         if self.max_playouts is not None:
             values["threads"] = 1  # threads would race for the last playouts, and not repeat
+
+
+def number(value: Any) -> float:
+    """A number, also one in quotes. Anything else is NaN, which is in no range."""
+    try:
+        return float(value)
+    except (TypeError, ValueError, OverflowError):
+        return math.nan

@@ -30,6 +30,11 @@ def test_budgets_may_be_written_as_powers_of_ten(load):
     assert (settings.max_playouts, settings.time_limit) == (10**6, 0.1)
 
 
+def test_a_number_in_quotes_is_that_number(load):
+    quoted = SNAKES + 'time_limit: "1.5"\nbias: "2"\nseeds: "3"\nmax_playouts: "100"\n'
+    assert load(quoted) == load(quoted.replace('"', ""))
+
+
 def test_a_glob_looks_beside_the_file_and_tells_equal_names_apart(load, tmp_path):
     for folder, target in (("a", "(...)"), ("b", "(....)")):
         (tmp_path / folder).mkdir()
