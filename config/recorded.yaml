@@ -81,8 +81,8 @@ experiments:
   # Memory: NMCS with playouts that always follow the heuristic is NS plus a memorized sequence.
   memory_tsptw: {<<: *tsptw, exclude: *dropped, algorithms: nmcs, bias: inf}
   memory_snake: {<<: *snake, instances: 8..9, algorithms: nmcs, bias: inf}
-  memory_squares8: &remembering {<<: *squares, instances: 7..8, algorithms: nmcs, bias: inf, levels: 3..4}
-  memory_squares9: {<<: *remembering, instances: 9}
+  memory_squares8: &remembering {<<: *squares, instances: 7..8, algorithms: nmcs, bias: inf, levels: 3..5}
+  memory_squares9: {<<: *remembering, instances: 9, levels: 3..4}
   memory_squares11:  # with `sym`: without it, NS itself is slow or succeeds at once
     <<: *remembering
     instances: 10..11
