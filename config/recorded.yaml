@@ -19,6 +19,7 @@ experiments:
   table2_plain_ns1: &plain_ns {<<: *plain_lds, options: {}, algorithms: ns}
   table2_plain_lds: {<<: *plain_lds, levels: 2..3, time_limit: 90}
   table2_plain_ns: {<<: *plain_ns, levels: 2..3, time_limit: 90}
+  table2_plain_long: {<<: *plain_lds, levels: 2, time_limit: 2000}  # enough for LDS(2) to finish
   table3: &snake
     problem: snake
     instances: 8..11
