@@ -31,10 +31,11 @@ def duels(counts: pd.DataFrame, label: str) -> look.Figure:
     for column, name in (("ns", "NS is better"), ("tied", "tied"), ("lds", "LDS is better")):
         colour = look.COLOURS.get(column, look.PALE)
         bars = axes.barh(counts.index, shares[column], 0.72, start, color=colour, label=name)
-        texts = [str(count or "") for count in counts[column]]
-        axes.bar_label(
-            bars, texts, label_type="center", color=look.INK if column == "tied" else "white"
-        )
+        texts = counts[column].map(lambda count: str(count or ""))
+        outside = (shares[column] < 0.03) & (column == "lds")  # too thin to hold its count
+        ink = look.INK if column == "tied" else "white"
+        axes.bar_label(bars, texts.mask(outside, ""), label_type="center", color=ink)
+        axes.bar_label(bars, texts.where(outside, ""), padding=3, color=colour)
         start += shares[column].to_numpy()
     axes.set(xticks=[], xlim=(0, 1))
     axes.tick_params(labelsize=10.5, length=0)
