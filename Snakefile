@@ -31,7 +31,7 @@ rule notebook:
 # What it writes, into figures/: a table is three files, a figure two, and a list of runs one.
 
 use rule notebook as notebook_00_verdict with:
-    input: reads("00_verdict", "table*", "work_*", "memory_*", "forgetting_*", "causes_*", "tree")
+    input: reads("00_verdict", "table*", "work_*", "memory_*", "forgetting_*", "tree")
     output: writes("00_verdict", "figure_verdict", "table_agreement", "table_differences", "table_verdict")
     params: stamp=stamp_of("00_verdict")
     log: log_of("00_verdict")
