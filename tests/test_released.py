@@ -1,4 +1,4 @@
-"""What release 1.0 promised: its programs give the same answers, and its stores are reused."""
+"""What each release promised: its programs give the same answers, and its stores are reused."""
 
 import json
 import os
@@ -17,7 +17,7 @@ from nsearch.experiments.verification import can_load, replay
 
 RELEASED = Path(__file__).parent / "released"
 COUNTING = """
-import sys, program
+import sys, PROGRAM as program
 from nsearch.experiments import store
 compute, count = store.compute, []
 store.compute = lambda *arguments: count.append(1) or compute(*arguments)
@@ -26,10 +26,12 @@ print(rows, len(count))
 """
 
 
-def test_a_released_program_gives_the_released_answers(monkeypatch):
-    monkeypatch.syspath_prepend(RELEASED)
-    expected = json.loads((RELEASED / "answers.json").read_text())
-    for then, now in zip(expected, import_module("program").answers(), strict=True):
+@pytest.mark.parametrize(("folder", "program"), [(".", "program"), ("1.1", "program_1_1")])
+def test_a_released_program_gives_the_released_answers(monkeypatch, folder, program):
+    monkeypatch.syspath_prepend(RELEASED / folder)
+    expected = json.loads((RELEASED / folder / "answers.json").read_text())
+    for then, now in zip(expected, import_module(program).answers(), strict=True):
+        then.pop("folds", None)  # that count may change
         assert {name: now[name] for name in then} == then
 
 
@@ -60,11 +62,15 @@ def project(tmp_path):
     return folder
 
 
-def searches(folder):
-    command = [sys.executable, "-B", "-c", COUNTING]
+def searches(folder, program="program"):
+    command = [sys.executable, "-B", "-c", COUNTING.replace("PROGRAM", program)]
     done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=True)
     passed_over = [line for line in done.stderr.splitlines() if "passed over" in line]
     return tuple(map(int, done.stdout.split())), passed_over
+
+
+def test_a_store_of_release_1_1_is_reused(project):
+    assert searches(project / "1.1", "program_1_1") == ((8, 0), [])
 
 
 @pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="the store's hashes are Python 3.11's")
