@@ -1,9 +1,11 @@
 """RNA puzzles from files: which format one has, and the benchmark's."""
 
+import os
 import re
 from pathlib import Path
 
 from nsearch import datasets
+from nsearch.errors import InputError, whole_number
 from nsearch.problems.rna.entries import read_entries
 from nsearch.problems.rna.puzzle import Puzzle, make_puzzle
 from nsearch.problems.rna.table import find_table, read_table
@@ -14,6 +16,28 @@ OTHER_FORMATS = {
     "CT": re.compile(r"1\s+[A-Z](\s+\d+){4}$", re.I),
     "BPSEQ": re.compile(r"1\s+[A-Z]\s+\d+$", re.I),
 }
+
+
+def find(instance: str, version: int) -> list[Puzzle]:
+    """The puzzles of the benchmark, a dot-bracket string or a file. ``:n`` picks the n-th."""
+    if os.path.isfile(instance):
+        return read(Path(instance), version)
+    if match := re.fullmatch(r"eterna100-v([12])(?::(.*))?", instance):
+        if match[2] is None:
+            return [eterna100(int(match[1]), number) for number in range(1, 101)]
+        return [eterna100(int(match[1]), whole_number("the puzzle", match[2], 1, 100))]
+    file, _, number = instance.rpartition(":")
+    if os.path.isfile(file):
+        puzzles = read(Path(file), version)
+        return [puzzles[whole_number(f"the puzzle of {file}", number, 1, len(puzzles)) - 1]]
+    if not instance.strip() or 2 * sum(map(instance.count, "(.)[]{}<>")) > len(instance):
+        return [make_puzzle(instance.strip(), instance.strip())]
+    if os.path.exists(instance):
+        return read(Path(instance), version)
+    raise InputError(
+        f"{instance}: no such file. Expected a file, a dot-bracket string, "
+        "or a benchmark puzzle such as eterna100-v1:8"
+    )
 
 
 def read(path: Path, version: int = 2) -> list[Puzzle]:
