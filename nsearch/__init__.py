@@ -14,10 +14,12 @@ from nsearch.moved import Forwarder
 if TYPE_CHECKING:
     from nsearch.engine.compiler import compiled
     from nsearch.engine.node import Node
+    from nsearch.engine.scratch import scratch
     from nsearch.errors import InputError
     from nsearch.experiments.frames import grid
     from nsearch.experiments.survey import survey
     from nsearch.problems import load
+    from nsearch.problems.rna.folding.fold import fold
     from nsearch.solving.diagnosis import check_problem
     from nsearch.solving.result import Result
     from nsearch.solving.solve import solve
@@ -29,8 +31,10 @@ __all__ = [
     "Result",
     "check_problem",
     "compiled",
+    "fold",
     "grid",
     "load",
+    "scratch",
     "solve",
     "survey",
 ]
@@ -42,8 +46,10 @@ _HOMES = {
     "Result": "solving.result",
     "check_problem": "solving.diagnosis",
     "compiled": "engine.compiler",
+    "fold": "problems.rna.folding.fold",
     "grid": "experiments.frames",
     "load": "problems",
+    "scratch": "engine.scratch",
     "solve": "solving.solve",
     "survey": "experiments.survey",
 }

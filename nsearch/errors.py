@@ -14,6 +14,14 @@ class InputError(ValueError):
     """A file, a name or a setting is wrong. The message names the cause."""
 
 
+class CompileError(InputError):
+    """Numba cannot compile a user's code."""
+
+    def __init__(self, fault: str, advice: str = "") -> None:
+        super().__init__(f"{fault}\n{advice}".strip())
+        self.fault = fault
+
+
 class MissingDataError(InputError):
     """A benchmark file is in no mirror, and cannot be downloaded."""
 

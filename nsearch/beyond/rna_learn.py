@@ -9,9 +9,8 @@ fold, is slow. Comparing the target with one known *rival* is hundreds of times 
 3. Keep the draft by Metropolis's rule on the *gap*, the target's energy minus the lowest.
    A draft that is dropped has still taught its rivals.
 
-The folds are those of `rna_energy`, which are quick and sometimes miss a structure. ViennaRNA has
-the last word, and what it finds is learnt too. A walk that stalls starts again, and keeps its
-rivals. Each thread has a walk of its own. Energies are in 0.01 kcal/mol.
+A walk that stalls starts again, and keeps its rivals. Each thread has a walk of its own. Energies
+are in 0.01 kcal/mol.
 """
 
 import math
@@ -22,16 +21,26 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from nsearch.beyond.rna_energy import BASES, Array, Tables, fold, new_tables, trace
-from nsearch.beyond.rna_repair import Annealer
-from nsearch.beyond.rna_rivals import Draft, Rivals, copy, new_draft, new_rivals, rate, remember
+from nsearch.beyond.rna_repair import fresh_path
+from nsearch.beyond.rna_rivals import (
+    Array,
+    Draft,
+    Rivals,
+    copy,
+    new_draft,
+    new_rivals,
+    rate,
+    remember,
+)
 from nsearch.engine.bits import noise
 from nsearch.engine.compiler import inlined
 from nsearch.engine.nested import first_playout
 from nsearch.engine.run import Found, Path, Run
 from nsearch.problem import Instance, replay
+from nsearch.problems.rna.folder import NUMBER_OF, score_of
+from nsearch.problems.rna.folding.energies import BASES
+from nsearch.problems.rna.folding.fold import fold_strand
 from nsearch.problems.rna.model import FILLINGS, Design
-from nsearch.problems.rna.puzzle import partners
 
 WEIGHTS = {"GC": 3, "CG": 3, "AU": 2, "UA": 2, "GU": 1, "UG": 1, "A": 6, "G": 2, "C": 1, "U": 1}
 TEMPERATURES = (12, 25)  # for the gap. Each start takes one of them
@@ -40,14 +49,15 @@ PER_BASE = 2.5  # added to the gap for each base with the wrong partner
 CHANGES = 6  # the most that a draft is away from the kept sequence
 TRIES = 0.003  # times the squared length: the candidates that take about as long as a fold
 STALL = 1000  # folds without a gain, before the soonest of the fresh starts
-REPORT = 100  # folds between two calls of ViennaRNA for a best so far
 UNKNOWN = 2**40
+LETTER_OF = np.array(list(BASES.encode()))
 TALLY = np.dtype([(name, np.int64) for name in ("seed", "draws", "tries", "folds", "gap", "wrong")])
 
 
 class Walk(NamedTuple):
     rivals: Rivals
-    tables: Tables
+    strand: Any
+    cells: Array
     weights: Array  # at [position, 5 * its base + its partner's, or its own again]
     kept: Draft
     draft: Draft
@@ -60,13 +70,12 @@ class Walk(NamedTuple):
 def learn(run: Run, instance: Instance) -> None:
     with run.paused():
         design = instance.model(run.seed)
-    path = first_playout(run, design).path
-    if design.steps and not run.over():
+    path = first_playout(run, design, interpret=True).path  # an easy puzzle needs no compiler
+    if design.max_depth and not run.over():
         learner = Learner(run, design)
-        paths = [path, *(learner.fresh_path() for _ in range(run.threads - 1))]
+        paths = [path, *(fresh_path(design, run.random) for _ in range(run.threads - 1))]
         with ThreadPoolExecutor(run.threads) as pool:
             list(pool.map(learner.work, learner.walks, paths))
-        learner.report()
 
 
 class Learner:
@@ -74,11 +83,11 @@ class Learner:
 
     def __init__(self, run: Run, design: Design) -> None:
         self.run, self.design, self.lock, self.ended = run, design, Lock(), False
-        self.fresh_path = Annealer(run, design).fresh_path
         with run.paused():
             self.walks = [new_walk(run, design) for _ in range(run.threads)]
         self.advance = run.kernel(advance, self.walks[0], 0, 0, 0)
-        self.lowest, self.best, self.due = UNKNOWN, "", 0
+        self.score = run.kernel(score_of, design.folder, design.root, True)
+        self.lowest = UNKNOWN
 
     def work(self, walk: Walk, path: Path) -> None:
         try:
@@ -87,91 +96,94 @@ class Learner:
                 self.anneal(walk, path, STALL * (start & -start))
                 if self.ended or self.run.over():
                     return
-                path = self.fresh_path()
+                path = fresh_path(self.design, self.run.random)
         finally:
             self.ended = True
 
     def anneal(self, walk: Walk, path: Path, patience: int) -> None:
         run, tally, temperature = self.run, walk.tally, self.run.random.choice(TEMPERATURES)
-        bases = replay(self.design, path)[:-1]  # type: ignore[arg-type]
-        walk.kept.bases[1:-1] = [BASES.index(base) for base in bases]
+        letters = replay(self.design, path)  # type: ignore[arg-type]
+        walk.kept.bases[1:-1] = NUMBER_OF[letters[: len(self.design.target)]]
         tally["gap"], lowest, stalled = UNKNOWN, UNKNOWN, 0
         while stalled < patience and not (self.ended or run.over()):
             self.advance(walk, temperature, max(lowest, 1), run.max_playouts - run.playouts)
-            gap, folds = int(tally["gap"]), int(tally["folds"])
-            lowest, stalled = (gap, 0) if gap < lowest else (lowest, stalled + folds)
             with self.lock:
                 run.banked_playouts += int(tally["tries"])
-                self.design.folder.folds += folds
-                self.examine(walk, gap)
+                run.folds += int(tally["folds"])
+                self.examine(walk)
+            gap = int(tally["gap"])
+            lowest, stalled = (gap, 0) if gap < lowest else (lowest, stalled + int(tally["folds"]))
 
-    def examine(self, walk: Walk, gap: int) -> None:
+    def examine(self, walk: Walk) -> None:
+        """Score the kept sequence if it is the best yet. A tie that spoils it is a rival too."""
+        design, tally = self.design, walk.tally
         walk.folded[:] = walk.rivals.target
-        if (gap == 0 or gap < self.lowest) and not self.run.solved:
-            sequence = "".join(BASES[base] for base in walk.kept.bases[1:-1])
-            self.best, self.lowest = sequence, gap
-            if gap == 0:
-                self.report()
-                found = self.design.folder.fold(sequence)
-                walk.folded[1:-1] = np.add(partners(found.structure), 1)
-                walk.tally["gap"] = self.lowest = max(1, round(100 * found.gap))
-        if self.design.folder.folds >= self.due:
-            self.report()
+        if tally["gap"] < self.lowest and not self.run.solved:
+            letters = design.start()
+            letters[: len(design.target)] = LETTER_OF[walk.kept.bases[1:-1]]
+            self.run.offer(
+                design, Found(self.score(design.folder, letters, True), path_to(design, letters))
+            )
+            if tally["gap"] == 0:
+                walk.folded[1:-1] = design.folder.strand[0].partner[1 : len(design.target) + 1]
+                tally["gap"] = 1
+            self.lowest = int(tally["gap"])
 
-    def report(self) -> None:
-        """Have ViennaRNA score the best sequence, unless it has."""
-        if self.best and not self.run.solved:
-            fillings = ("".join(self.best[at] for at in s.positions) for s in self.design.steps)
-            score = self.design.folder.fold(self.best).score
-            self.run.offer(self.design, Found(score, tuple(map(FILLINGS.index, fillings))))
-            self.best, self.due = "", self.design.folder.folds + REPORT
+
+def path_to(design: Design, letters: Array) -> Path:
+    sequence = design.solution(letters)
+    steps = design.steps["positions"].tolist()
+    return tuple(FILLINGS.index(sequence[i] + sequence[j] * (i != j)) for i, j in steps)
 
 
 def new_walk(run: Run, design: Design) -> Walk:
-    length = len(design.facts.target)
+    length, folder = len(design.target), design.folder
     weights = np.zeros((length + 2, 25), np.int64)
     for step in design.steps:
-        for move in next(iter(step.priors.values())):  # those that the imposed bases allow
+        i, j = step.positions + 1
+        for move in design.choices[step.choices].moves[: step.width]:  # as the imposed bases allow
             filling = FILLINGS[move]
             a, b = BASES.index(filling[0]), BASES.index(filling[-1])
-            weights[step.first + 1, 5 * a + b] = WEIGHTS[filling]
-            weights[step.last + 1, 5 * b + a] = WEIGHTS[filling]
-    rivals, tally = new_rivals(design.facts.partner, design.folder.energy), np.zeros(1, TALLY)[0]
+            weights[i, 5 * a + b] = weights[j, 5 * b + a] = WEIGHTS[filling]
+    rivals, tally = new_rivals(design.partner, folder.energies), np.zeros(1, TALLY)[0]
     tally["seed"] = run.random.getrandbits(32)
-    kept, draft, trial = (new_draft(length) for _ in range(3))
-    folded = rivals.target.copy()
-    return Walk(rivals, new_tables(length), weights, kept, draft, trial, folded, tally, run.stop)
+    drafts, memory = (
+        [new_draft(length) for _ in range(3)],
+        (folder.strand.copy()[0], folder.cells.copy()),
+    )
+    return Walk(rivals, *memory, weights, *drafts, rivals.target.copy(), tally, run.stop)
 
 
 def advance(w: Walk, temperature: int, goal: int, budget: int) -> None:
     """One turn, of a few hundredths of a second or until the gap is under `goal`."""
-    tally, energies, target = w.tally, w.rivals.energies, w.rivals.target
+    tally, target = w.tally, w.rivals.target
     tally["tries"] = tally["folds"] = 0
     copy(w.draft.whole, w.trial.whole)
     copy(w.kept.bases, w.trial.bases)  # which is new after a fresh start
     rate(w.rivals, w.trial, w.draft)
     copy(w.trial.whole, w.kept.whole)
     copy(w.trial.whole, w.draft.whole)
-    remember(w.rivals, w.folded, 1, w.kept, w.draft)  # ViennaRNA's fold, which wins a tie
-    for _ in range(1 + 10**6 // (len(target) + 30) ** 2):
+    remember(w.rivals, w.folded, 1, w.kept, w.draft)  # the tie that `examine` found, if any
+    for _ in range(1 + 10**7 // (len(target) + 30) ** 2):
         propose(w, budget)
-        lowest = fold(energies, w.tables, w.draft.bases, target, w.stop)
-        if w.stop[0]:
-            return
+        for at in range(1, len(target) - 1):
+            w.strand.bases[at] = w.draft.bases[at]
+        gap, wrong = -fold_strand(w.rivals.energies, w.strand, w.cells), 0
         tally["folds"] += 1
-        trace(energies, w.tables, w.draft.bases, w.folded)
-        remember(w.rivals, w.folded, 0, w.kept, w.draft)
-        gap, wrong = -lowest, 0
-        for at in range(len(target)):
-            gap += w.draft.loops[at]
+        for at in range(1, len(target) - 1):
+            w.folded[at] = w.strand.partner[at]
             wrong += w.folded[at] != target[at]
+        for energy in w.draft.loops:
+            gap += energy
+        remember(w.rivals, w.folded, 1 if gap == 0 else 0, w.kept, w.draft)
+        gap = max(gap, 1 if wrong else 0)  # a tie that the target loses is no solution
         for lead in w.draft.leads:
             gap = max(gap, lead)
         loss = gap - tally["gap"] + PER_BASE * (wrong - tally["wrong"])
         if gap < goal or loss <= -temperature * math.log(random(w)):
             copy(w.draft.whole, w.kept.whole)
             tally["gap"], tally["wrong"] = gap, wrong
-        if tally["gap"] < goal or tally["tries"] >= budget:
+        if tally["gap"] < goal or tally["tries"] >= budget or w.stop[0]:
             return
 
 
@@ -224,7 +236,7 @@ def mutate(w: Walk) -> None:
 def near(w: Walk, at: int) -> int:
     """A neighbour on the strand, or a base that faces this one across a pair."""
     target, side = w.rivals.target, 1 if random(w) < 0.5 else -1
-    across = target[at] if target[at] else target[at + side]
+    across = target[at] if target[at] or at + side == 0 else target[at + side]
     beside = (across if across and random(w) < 0.5 else at) + side
     return min(max(beside, 1), len(target) - 2)
 

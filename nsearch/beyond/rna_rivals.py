@@ -10,10 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsearch.beyond.rna_energy import KIND, NEVER, Array, Energies, energies, loop
 from nsearch.engine.bits import noise
 from nsearch.engine.compiler import inlined
+from nsearch.problems.rna.folding.energies import KIND, Energies
+from nsearch.problems.rna.folding.loops import IMPOSSIBLE, loop
 
+Array = np.ndarray
 MEMORY = 512  # rivals. The one that has been harmless for longest makes room
 SOFTNESS = 40  # how far behind a rival still threatens, in 0.01 kcal/mol
 STABILITY = 0.2  # the weight of the target's own energy, which stands for the rivals not yet met
@@ -51,15 +53,16 @@ def new_draft(length: int) -> Draft:
     return Draft(whole, *np.split(whole, np.cumsum([length + 2, length + 2, MEMORY])))
 
 
-def new_rivals(partner: list[int], energy: str) -> Rivals:
+def new_rivals(partner: Array, energies: Energies) -> Rivals:
     target = np.pad(np.add(partner, 1), 1).astype(np.int64)
+    target[0] = len(target) - 1  # the outer loop is closed from beyond the ends
     home, region = np.zeros((2, len(target)), np.int64)
     find_regions(target, target, home)
     rows = np.zeros((2, MEMORY, len(target)), np.int64)
     numbers = np.zeros((5, MEMORY), np.int64)
     flags = np.zeros((1 + len(target), MEMORY), np.uint8)
     parts = (*rows, *numbers, flags[0], flags[1:], region, np.zeros(1, np.int64))
-    return Rivals(energies(energy), target, home, *parts)
+    return Rivals(energies, target, home, *parts)
 
 
 @inlined
@@ -93,7 +96,7 @@ def rate(r: Rivals, draft: Draft, earlier: Draft) -> float:
 @inlined
 def weigh(r: Rivals, draft: Draft, rival: int) -> None:
     partner, wrong, bases = r.partner[rival], r.wrong[rival, : r.size[rival]], draft.bases
-    draft.leads[rival], draft.threats[rival], broken = -NEVER, 0, 0
+    draft.leads[rival], draft.threats[rival], broken = -IMPOSSIBLE, 0, 0
     for at in wrong:
         broken += partner[at] > at and not KIND[bases[at], bases[partner[at]]]
         if broken > MAX_BROKEN:
@@ -129,9 +132,9 @@ def remember(r: Rivals, folded: Array, edge: int, kept: Draft, draft: Draft) -> 
     """Add the rivals in a fold, and weigh them against both sequences."""
     find_regions(r.target, folded, r.region)
     for start in range(len(folded) - 1):
-        if start and not r.target[start] == folded[start] > start:
+        if not r.target[start] == folded[start] > start:
             continue
-        end, key = r.target[start] if start else len(folded) - 1, 0
+        end, key = r.target[start], 0
         for at in range(start + 1, end):
             if r.region[at] == start and folded[at] != r.target[at]:
                 key += noise(at, folded[at])

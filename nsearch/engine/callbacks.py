@@ -4,15 +4,18 @@ A kernel names its listener, a Python object, by a number.
 """
 
 import ctypes
+from collections.abc import Callable
 from typing import Any
 from weakref import WeakValueDictionary
 
+import numpy as np
 from llvmlite import binding, ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, overload
 
 LISTENERS: WeakValueDictionary[int, Any] = WeakValueDictionary()
+CALLBACKS: dict[str, Any] = {}  # which must stay alive
 INTEGER, REAL = ctypes.c_int64, ctypes.c_double
 
 
@@ -38,14 +41,13 @@ def ask_for_search(listener: int, name: bytes, depth: int, level: int) -> float:
         return 0.0
 
 
-CALLBACKS = {
-    "nsearch_tell_score": ctypes.CFUNCTYPE(REAL, INTEGER, REAL)(tell_score),
-    "nsearch_ask": ctypes.CFUNCTYPE(REAL, INTEGER, ctypes.c_char_p, INTEGER, INTEGER)(
-        ask_for_search
-    ),
-}
-for symbol, callback in CALLBACKS.items():
-    binding.add_symbol(symbol, ctypes.cast(callback, ctypes.c_void_p).value)
+def register(symbol: str, function: Callable[..., float], *argument_types: Any) -> None:
+    CALLBACKS[symbol] = ctypes.CFUNCTYPE(REAL, *argument_types)(function)
+    binding.add_symbol(symbol, ctypes.cast(CALLBACKS[symbol], ctypes.c_void_p).value)
+
+
+register("nsearch_tell_score", tell_score, INTEGER, REAL)
+register("nsearch_ask", ask_for_search, INTEGER, ctypes.c_char_p, INTEGER, INTEGER)
 
 
 def caller(symbol: str) -> Any:
@@ -75,3 +77,21 @@ def call_ask(context: Any, listener: Any, name: Any, depth: Any, level: Any) -> 
 @overload(tell_score, jit_options={"forceinline": True})
 def compiled_tell_score(listener, score):  # type: ignore[no-untyped-def]
     return lambda listener, score: call_tell_score(listener, score)
+
+
+def called_back(dtype: np.dtype) -> Callable[[Callable[[Any], None]], Callable[[Any], None]]:
+    """Let compiled code call a Python function of one record, which the function may change."""
+
+    def decorate(function: Callable[[Any], None]) -> Callable[[Any], None]:
+        def at_address(address: int) -> float:
+            memory = (ctypes.c_char * dtype.itemsize).from_address(address)
+            function(np.frombuffer(memory, (np.record, dtype))[0])
+            return 0.0
+
+        symbol = f"nsearch_{function.__name__}"
+        register(symbol, at_address, ctypes.c_void_p)
+        call = intrinsic(lambda _, record: (types.float64(record), caller(symbol)))
+        overload(function, strict=False)(lambda record: lambda record: call(record))
+        return function
+
+    return decorate

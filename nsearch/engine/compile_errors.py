@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from nsearch.engine.fingerprint import PACKAGE
-from nsearch.errors import InputError
+from nsearch.errors import CompileError
 
 PLACE = re.compile(r'File "([^"]+)", line (\d+)|at ([^\n]+?) \((\d+)\)')
 CAUSES = {  # what Numba says, the most telling first, and what we say
@@ -27,7 +27,7 @@ CAUSES = {  # what Numba says, the most telling first, and what we say
 }
 
 
-def explain(error: BaseException) -> InputError:
+def explain(error: BaseException) -> CompileError:
     text = re.sub(r"\x1b\[[\d;]*m", "", str(error))
     lines = ["your code does not compile."]
     places = [(a or c, int(b or d)) for a, b, c, d in PLACE.findall(text)]
@@ -37,8 +37,8 @@ def explain(error: BaseException) -> InputError:
         source = linecache.getline(file, number).strip()
         lines = [f"{Path(file).name}, line {number} does not compile:", f"    {source}"]
     lines.append(f"The likely cause: {cause(text)}.")
-    lines.append("With compile=False it runs as Python, slowly, and Python's errors show.")
-    return InputError("\n".join(line for line in lines if line.strip()))
+    advice = "With compile=False it runs as Python, slowly, and Python's errors show."
+    return CompileError("\n".join(line for line in lines if line.strip()), advice)
 
 
 def is_users(file: str) -> bool:

@@ -49,7 +49,7 @@ def is_ours(thing: Any) -> bool:
 @cache
 def inlined(function: F) -> F:
     """An ordinary function of the package that compiled code may call too."""
-    return register_jitable(forceinline=True)(function)
+    return register_jitable(forceinline=True, no_cfunc_wrapper=True)(function)
 
 
 def with_methods(cls: type[T]) -> type[T]:

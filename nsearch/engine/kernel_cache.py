@@ -10,12 +10,14 @@ import hashlib
 import io
 import os
 import pickle
+import re
 import sys
 from pathlib import Path
 from typing import Any
 
 import numba
 import numpy as np
+from llvmlite import binding
 from numba.core.compiler import CompileResult
 from numba.core.registry import cpu_target
 
@@ -24,6 +26,8 @@ from nsearch.errors import StoreError
 from nsearch.files import write_atomically
 
 MAX_FILES = 1000  # the oldest go first
+SYMBOL = "nsearch_kernel_"  # and its name: how one kernel finds another
+LOADED: dict[str, Any] = {}
 
 
 def places(name: str) -> list[Path]:
@@ -49,25 +53,36 @@ class Unpickler(pickle.Unpickler):
         return numba.types.none
 
 
-def load(name: str) -> Any:
+def publish(name: str, built: Any) -> None:
+    """Let this process, and the kernels in it, call the kernel."""
+    address = built.library.get_pointer_to_function(built.fndesc.llvm_func_name)
+    binding.add_symbol(SYMBOL + name, address)
+    LOADED[name] = built
+
+
+def load(name: str) -> bool:
+    """Load the kernel, after those that it calls. False if any of them is not on disk."""
     for path in places(name):
         with contextlib.suppress(OSError, ImportError):
             content = path.read_bytes()
             checksum, payload = content[:32], content[32:]
             if hashlib.sha256(path.name.encode() + payload).digest() == checksum:
-                parts = Unpickler(io.BytesIO(payload)).load()
-                if numba.config.DEBUG_CACHE:
-                    print(f"[cache] data loaded from {path}")
-                return CompileResult._rebuild(cpu_target.target_context, *parts)
-    return None
+                callees, parts = Unpickler(io.BytesIO(payload)).load()
+                if all(callee in LOADED or load(callee) for callee in callees):
+                    if numba.config.DEBUG_CACHE:
+                        print(f"[cache] data loaded from {path}")
+                    publish(name, CompileResult._rebuild(cpu_target.target_context, *parts))
+                    return True
+    return False
 
 
 def save(name: str, built: Any) -> None:
     """Unless it holds an address, as for a large global array or for mutual recursion."""
-    if built.library.has_dynamic_globals or ".numba.unresolved" in built.library.get_llvm_str():
+    code = built.library.get_llvm_str()
+    if built.library.has_dynamic_globals or ".numba.unresolved" in code:
         return
     buffer = io.BytesIO()
-    Pickler(buffer).dump(built._reduce())
+    Pickler(buffer).dump((set(re.findall(rf"@{SYMBOL}(\w+)", code)), built._reduce()))
     for path in places(name):
         checksum = hashlib.sha256(path.name.encode() + buffer.getvalue()).digest()
         with contextlib.suppress(StoreError, OSError):  # read-only or full: try the next place

@@ -15,38 +15,46 @@ from nsearch.engine.compile_errors import explain
 from nsearch.engine.compiler import is_ours
 from nsearch.engine.fingerprint import digest
 from nsearch.engine.freezing import Copier, Stamp
-from nsearch.errors import InputError
+from nsearch.errors import CompileError
 
-KERNELS: dict[str, Any] = {}
+BUILDING: list[str] = []  # the kernels that the compiler is at work on
+FAILED: dict[str, CompileError] = {}
 COMPILING = threading.RLock()
 ALLOCATING: set[str] = set()  # the stamps of the users' problems that make arrays as they search
 FAULTS = (errors.NumbaError, errors.UnsupportedBytecodeError, ValueError, TypeError, RuntimeError)
 
 
 def kernel(
-    function: Callable[..., Any],
-    *arguments: Any,
-    announce: Callable[[], None] = lambda: None,
-    allocates: bool = False,
+    function: Callable[..., Any], *arguments: Any, allocates: bool = False
 ) -> Callable[..., Any]:
-    """`function` for arguments of these very types. `announce` is called if it must be compiled."""
+    """`function` in machine code, for arguments of these very types."""
     with COMPILING:
         cpu_target.target_context.refresh()
         signature = types.Tuple([type_of(argument) for argument in arguments])
-        classes = Stamp(*classes_in(signature))
-        own = Stamp(function)
-        name = digest(own.text, classes.text, repr(signature))
-        if name not in KERNELS:
-            keeps = own.complete and classes.complete
-            built = kernel_cache.load(name) if keeps else None
-            if built is None:
-                announce()
-                built = build(function, signature, name, classes, allocates)
-                if keeps:
-                    kernel_cache.save(name, built)
-            KERNELS[name] = built
         # The entry point itself: Numba's dispatch confuses two NamedTuples of one name.
-        return KERNELS[name].entry_point
+        return kernel_cache.LOADED[ready(function, signature, allocates)].entry_point
+
+
+def ready(function: Any, signature: Any, allocates: bool = False) -> str:
+    """Load the kernel, or else compile it. Returns its name."""
+    classes, own = Stamp(*classes_in(signature)), Stamp(function)
+    name = digest(own.text, classes.text, repr(signature))
+    keeps = own.complete and classes.complete
+    if name in FAILED:
+        raise FAILED[name]
+    if name not in kernel_cache.LOADED and not (keeps and kernel_cache.load(name)):
+        BUILDING.append(name)
+        try:
+            built = build(function, signature, name, classes, allocates)
+        except CompileError as error:
+            FAILED.update({name: error} if keeps else {})
+            raise
+        finally:
+            BUILDING.remove(name)
+        kernel_cache.publish(name, built)
+        if keeps:
+            kernel_cache.save(name, built)
+    return name
 
 
 def type_of(argument: Any) -> Any:
@@ -59,11 +67,11 @@ def type_of(argument: Any) -> Any:
             except (ValueError, errors.NumbaError):
                 if hasattr(value, "_asdict"):
                     type_of(value)
-                raise InputError(
+                raise CompileError(
                     f"{type(argument).__name__} does not compile: its field {field!r} is a "
                     f"{type(value).__name__}, expected a number or a NumPy array of numbers"
                 ) from None
-        raise InputError(
+        raise CompileError(
             f"compiled code cannot take {argument!r}: expected numbers, strings or arrays"
         ) from None
 
@@ -84,12 +92,13 @@ def build(function: Any, signature: Any, name: str, classes: Stamp, allocates: b
     attempts = [False] if all(map(is_ours, classes_in(signature))) else [False, True]
     if classes.foreign or classes.text in ALLOCATING:
         attempts = [True]
+    result = getattr(function, "_returns", None)  # see `apart`
     for counted in attempts:
         copier = Copier(name + "c" * counted)
         dispatcher = copier.jitted(function, nogil=True, _nrt=counted or allocates)
         frozen = tuple(with_copies(kind, classes.text, counted) for kind in signature)
         try:
-            dispatcher.compile(frozen)
+            dispatcher.compile(result(*frozen) if result else frozen)
         except FAULTS as error:
             if counted == attempts[-1]:
                 raise explain(error) from (error if numba.config.DEVELOPER_MODE else None)

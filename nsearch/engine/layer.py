@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from nsearch.engine.compiler import is_compiled
-from nsearch.engine.run import Found, Path, Run, best_of
+from nsearch.engine.run import Found, Path, Run, best_of, folds_of
+from nsearch.engine.scratch import with_own_scratch
 from nsearch.engine.selection import CHILD, Ancestry
 from nsearch.engine.tuned import playout
 from nsearch.engine.workspace import (
@@ -87,6 +88,8 @@ class Layer:
         self.run, self.model, self.prefix = run, model, prefix
         self.threads = run.threads if run.compiles(model) else 1
         self.searches = [run.open(model, 0, prefix) for _ in range(self.threads)]
+        self.models = [model, *(with_own_scratch(model) for _ in range(self.threads - 1))]
+        self.folds_before = folds_of(model)
         self.buffers = [np.zeros(BATCH, CHILD) for _ in self.searches]
         self.states, self.spare, self.size = new_states(model, 1), new_states(model, 1), 1
         copy(self.states, 0, self.searches[0].states, len(prefix))
@@ -102,6 +105,7 @@ class Layer:
 
     def __exit__(self, *_: object) -> None:
         self.pool.shutdown()
+        self.run.folds += sum(folds_of(model) - self.folds_before for model in self.models[1:])
         for search in self.searches:
             self.run.close(search)
 
@@ -119,7 +123,7 @@ class Layer:
             while first < last:
                 buffer = self.buffers[thread]
                 done, size, lucky = self.rate(
-                    self.model, search, self.states, first, last, floor, buffer
+                    self.models[thread], search, self.states, first, last, floor, buffer
                 )
                 if done == first:
                     self.buffers[thread] = np.zeros(2 * len(buffer), CHILD)
@@ -144,8 +148,8 @@ class Layer:
             self.spare = None
             self.spare = new_states(self.model, len(kept))
 
-        def task(_: int, first: int, last: int) -> None:
-            self.advance(self.model, self.states, kept, first, last, self.spare)
+        def task(thread: int, first: int, last: int) -> None:
+            self.advance(self.models[thread], self.states, kept, first, last, self.spare)
 
         self.share(task, len(kept))
         self.states, self.spare, self.size = self.spare, self.states, len(kept)

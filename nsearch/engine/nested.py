@@ -68,7 +68,7 @@ class Nested:
         walk = walker.walk
         run.watch(model, walk.inner)
         with suppress(OutOfBudget):
-            if is_compiled(self.function) and run.compiles(model):
+            if is_compiled(self.function) and run.compile_algorithm and run.compiles(model):
                 arguments = (walk, len(prefix), level, self.arguments)
                 enter = run.kernel(self.entry, *arguments, allocates=True)
                 with lent_generator(run):
@@ -102,11 +102,11 @@ class Nested:
         return tuple(tuple(value) if isinstance(value, list) else value for value in values)
 
 
-def first_playout(run: Run, model: Any, prefix: Path = ()) -> Found:
+def first_playout(run: Run, model: Any, prefix: Path = (), interpret: bool = False) -> Found:
     """An answer to fall back on."""
     search = run.open(model, 0, prefix)
     arguments = (model, search, len(prefix), 0, -math.inf)
-    run.prepare(tuned.lds, *arguments)(*arguments)
+    (tuned.lds if interpret else run.prepare(tuned.lds, *arguments))(*arguments)
     run.close(search)
     return run.offer(model, best_of(search))
 

@@ -22,6 +22,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from nsearch.engine.run import Found, Path, Run, best_of, folds_of, listed
+from nsearch.engine.scratch import with_own_scratch
 from nsearch.engine.workspace import Search, descend, expand, note_score, out_of_budget
 
 Guess = Callable[["Workers", Path], Iterator[Path]]
@@ -74,7 +75,7 @@ def is_worth_threads(run: Run, function: Any, model: Any, level: int, prefix: Pa
     search = run.workspace(model, level, prefix)._replace(stop=np.zeros(1, np.uint8))
     search.tally.listener = 0
     alarm = threading.Timer(WORTH_A_THREAD, search.stop.fill, [1])
-    began = time.perf_counter()
+    model, began = with_own_scratch(model), time.perf_counter()
     alarm.start()
     try:
         function(model, search, len(prefix), level - 1, -math.inf)
@@ -226,8 +227,7 @@ class Workers:
         tally.playouts += report.playouts
         tally.steps += report.steps
         tally.deepest = max(tally.deepest, report.deepest)
-        if report.folds:
-            self.model.folder.folds += report.folds
+        self.run.folds += report.folds
         if not report.cut_short or tally.over:
             self.reports[path] = report
 
@@ -251,6 +251,7 @@ class Workers:
 def set_up(
     flags: np.ndarray, run: Run, functions: Any, at_end: bool, model: Any, level: int
 ) -> None:
+    model = with_own_scratch(model)
     worker.job = (flags, *functions, at_end, model, level)
     worker.search = replace(run).open(model, level)
     worker.search.tally.listener, worker.path = 0, ()

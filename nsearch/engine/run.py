@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -49,6 +49,7 @@ class Run:
     bias: float = 1.0
     shortcuts: bool = True
     compile: bool = True
+    compile_algorithm: bool = True  # without it, only the steps on the model are compiled
     algorithms: Mapping[str, Algorithm] = field(default_factory=dict)  # for `Node.search`
 
     time_limit: float = math.inf  # for a method that plans its time. `stop` enforces it
@@ -58,9 +59,9 @@ class Run:
     best: tuple[float, Any, Path] | None = None  # the score, the model and the path in it
     history: list[Point] = field(default_factory=list)
     notices: set[str] = field(default_factory=set)  # for the user, once the search has ended
-    compiling: bool = False
     kernels: dict[Any, Any] = field(default_factory=dict)
     steps: int = 0
+    folds: int = 0  # those made on other threads, with their own copies of the model
     banked_playouts: int = 0
     active: list[tuple[Any, Search]] = field(default_factory=list)  # each with its model
     helpers: list[Any] = field(default_factory=list)  # other threads' tallies, for the progress bar
@@ -100,8 +101,10 @@ class Run:
         """Compilation and start-up are not search."""
         was_running = self.clock[1] is not None
         self.set_clock(False)
-        yield
-        self.set_clock(was_running)
+        try:
+            yield
+        finally:
+            self.set_clock(was_running)
 
     def compiles(self, model: Any) -> bool:
         return self.compile and is_compiled(model)
@@ -118,11 +121,7 @@ class Run:
         key = (function, *map(form_of, arguments))
         if key not in self.kernels:
             with self.paused():
-                announce = partial(setattr, self, "compiling", True)
-                self.kernels[key] = kernel(
-                    function, *arguments, announce=announce, allocates=allocates
-                )
-                self.compiling = False
+                self.kernels[key] = kernel(function, *arguments, allocates=allocates)
         return self.kernels[key]
 
     def workspace(self, model: Any, level: int, prefix: Sequence[int] = ()) -> Search:
@@ -206,4 +205,4 @@ def best_of(search: Search) -> Found:
 
 def folds_of(model: Any) -> int:
     """How many sequences the model has folded, if it is one that folds."""
-    return getattr(getattr(model, "folder", None), "folds", 0)
+    return model._folds() if hasattr(model, "_folds") else 0

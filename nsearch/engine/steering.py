@@ -4,7 +4,6 @@ A model shows its facts to the heuristic in `rate`. Ties keep the problem's own 
 """
 
 import copy
-import inspect
 import math
 from collections.abc import Callable
 from typing import Any
@@ -14,7 +13,6 @@ from numba.extending import overload
 from nsearch.engine.adapter import as_model
 from nsearch.engine.bits import ordinal
 from nsearch.engine.compiler import with_methods
-from nsearch.engine.plugins import name_of
 from nsearch.errors import InputError
 from nsearch.problem import Defaults, Moves, State
 
@@ -23,8 +21,6 @@ def steered(problem: Any, function: Callable[..., float]) -> Any:
     """The problem as a model whose searches and playouts follow the heuristic."""
     model = as_model(problem)
     function = getattr(function, "py_func", function)
-    if isinstance(model, tuple) and not inspect.isfunction(function):
-        raise InputError(f"the heuristic {name_of(function)} must be a function, to be compiled")
 
     def heuristic(self: Any, problem: Any, state: Any, move: Any) -> float:
         return number(function(problem, state, move))

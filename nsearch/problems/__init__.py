@@ -10,6 +10,7 @@ from importlib import import_module
 from typing import Any
 
 from nsearch.engine import plugins
+from nsearch.engine.scratch import with_own_scratch
 from nsearch.engine.steering import steered
 from nsearch.errors import InputError, one_of
 from nsearch.problem import Instance, require_methods
@@ -110,7 +111,8 @@ def load_own(problem: Any, instance: Any, options: dict[str, Any]) -> list[Insta
         return [made]
     require_methods(made)
     name = plugins.name_of(problem if isinstance(problem, str) else made)
-    return [Instance(name, name if instance is None else str(instance), lambda _: made, options)]
+    title = name if instance is None else str(instance)
+    return [Instance(name, title, lambda _: with_own_scratch(made), options)]
 
 
 def construct(maker: Any, instance: Any, options: dict[str, Any]) -> Any:

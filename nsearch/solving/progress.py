@@ -6,6 +6,7 @@ import sys
 import time
 from typing import Any, Self
 
+from nsearch.engine.kernels import BUILDING
 from nsearch.engine.run import NO_LIMIT, Run
 from nsearch.errors import notice
 
@@ -34,7 +35,7 @@ class Progress:
 
     def update(self) -> None:
         run = self.run
-        if not run.compiling:
+        if not BUILDING:
             self.idle_since = time.monotonic()
         elif self.tells and time.monotonic() - self.idle_since > DELAY:
             notice("compiling this search, which takes some seconds. Later runs will reuse it")

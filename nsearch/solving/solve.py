@@ -14,7 +14,7 @@ from nsearch.engine import plugins
 from nsearch.engine.adapter import as_model
 from nsearch.engine.deep_thread import in_deep_thread
 from nsearch.engine.run import NO_LIMIT, Point, Run, folds_of, raise_level
-from nsearch.errors import InputError, SolutionError, notice, unknown
+from nsearch.errors import CompileError, InputError, SolutionError, notice, unknown
 from nsearch.problem import Defaults, Instance, replay
 from nsearch.problems import is_built_in, load, module_of, takes
 from nsearch.solving import methods
@@ -173,10 +173,21 @@ def run_algorithm(run: Run, instance: Instance, algorithm: Any, settings: Settin
     with nullcontext() if instance.building_is_search else run.paused():
         model = as_model(instance.model(run.seed))
         check_guidance(run, instance, model, algorithm)
-    if settings.level is None:
-        raise_level(run, search, model)
-    else:
-        search(run, model, settings.level)
+    while True:
+        try:
+            if settings.level is None:
+                raise_level(run, search, model)
+            else:
+                search(run, model, settings.level)
+            return
+        except CompileError as error:
+            if not instance.may_run_as_python:
+                raise
+            notice(f"your code runs as Python, which is slower. {error.fault}")
+            if run.compile_algorithm and not is_built_in(algorithm):
+                run.compile_algorithm = False
+            else:
+                run.compile = False
 
 
 def check_guidance(run: Run, instance: Instance, model: Any, algorithm: Any) -> None:
@@ -205,9 +216,13 @@ def conclude(run: Run, instance: Instance, algorithm: Any, level: Any, status: s
         solution = model.report(path)
         checked = instance.check(solution) if instance.check else rescore(model, path)
     if not math.isclose(checked, score, rel_tol=1e-12, abs_tol=1e-12):
-        raise SolutionError(f"the search claims {score}, but its solution scores {checked}")
+        if not (excuse := instance.excuses(solution)):
+            raise SolutionError(f"the search claims {score}, but its solution scores {checked}")
+        notice(f"{excuse}. The score is {checked:.10g}, where the search had {score:.10g}")
+        score, unsolved = checked, "complete" if status == "solved" else status
+        status = "solved" if checked >= model.goal else unsolved
     names = (instance.problem, instance.name, plugins.name_of(algorithm), level)
-    counts = (run.playouts, run.steps, folds_of(model), run.seconds)
+    counts = (run.playouts, run.steps, run.folds + folds_of(model), run.seconds)
     history = tuple(Point(min(n, counts[0]), min(t, counts[3]), s) for n, t, s in run.history)
     details = instance.details(solution) if instance.details else {}
     details |= getattr(model, "details", {}) if instance.check else {}

@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 
 import nsearch
-from nsearch.beyond import rna_energy, rna_learn, rna_rivals
+from nsearch.beyond import rna_learn, rna_rivals
 from nsearch.engine.run import Run
+from nsearch.problems.rna.folding.energies import BASES, energies
 from nsearch.problems.rna.puzzle import partners
 from nsearch.problems.rna.vienna import MODELS, fold_compound
 
@@ -16,7 +17,7 @@ IMPOSSIBLE = "..(.(...).)..(...).."
 
 
 def encoded(sequence):
-    return np.array([0, *map(rna_energy.BASES.index, sequence), 0])
+    return np.array([0, *map(BASES.index, sequence), 0])
 
 
 def folded_at_random(energy, count=12, length=70):
@@ -33,28 +34,17 @@ def learn(target, **settings):
 
 
 @pytest.mark.parametrize("energy", MODELS)
-def test_the_quick_fold_has_viennas_energies_and_never_loses_the_target(energy):
-    energies, never_stop = rna_energy.energies(energy), np.zeros(1, np.uint8)
-    for sequence, compound, structure, lowest in folded_at_random(energy, count=4):
-        bases, tables = encoded(sequence), rna_energy.new_tables(len(sequence))
-        target = np.pad(np.add(partners(structure), 1), 1)
-        assert rna_energy.fold(energies, tables, bases, target, never_stop) == round(100 * lowest)
-        rna_energy.trace(energies, tables, bases, target)
-        traced = "".join(".()"[(j > 0) + (0 < j < i)] for i, j in enumerate(target.tolist()))[1:-1]
-        assert compound.eval_structure(traced) == lowest
-
-
-@pytest.mark.parametrize("energy", MODELS)
 def test_the_leads_of_a_folds_rivals_add_up_to_the_gap(energy):
     for sequence, compound, structure, lowest in folded_at_random(energy):
         target = re.sub(r"\((\.{3,})\)", r".\1.", structure)  # with each hairpin's pair open
         if re.search(r"\.{15}", target):
             continue  # it may have a loop that is too long to fold
-        rivals = rna_rivals.new_rivals(partners(target), energy)
+        rivals = rna_rivals.new_rivals(partners(target), energies(energy))
         draft, blank = (rna_rivals.new_draft(len(target)) for _ in range(2))
         draft.bases[:] = encoded(sequence)
         rna_rivals.rate(rivals, draft, blank)
-        rna_rivals.remember(rivals, np.pad(np.add(partners(structure), 1), 1), 0, draft, draft)
+        folded = np.array([len(target) + 1, *np.add(partners(structure), 1), 0])
+        rna_rivals.remember(rivals, folded, 0, draft, draft)
         assert draft.loops.sum() == round(100 * compound.eval_structure(target))
         assert draft.leads.sum() == draft.loops.sum() - round(100 * lowest)
 
@@ -100,11 +90,17 @@ def test_two_threads_solve_it():
 def test_a_stop_ends_every_thread_and_offers_the_best_so_far(monkeypatch):
     run, examine = Run(threads=2), rna_learn.Learner.examine
 
-    def examine_then_stop(learner, walk, gap):
-        examine(learner, walk, gap)
+    def examine_then_stop(learner, walk):
+        examine(learner, walk)
         run.stop[0] = run.playouts > 2000
 
     monkeypatch.setattr(rna_learn.Learner, "examine", examine_then_stop)
     rna_learn.learn(run, nsearch.load("rna", IMPOSSIBLE)[0])
     assert run.cut_short
     assert run.best[0] > run.history[0].score
+
+
+@pytest.mark.benchmark_files
+@pytest.mark.parametrize("seed", [3, 4, 5, 8])
+def test_a_lost_tie_does_not_stall_it(seed):
+    assert learn("eterna100-v2:52", max_playouts=150_000, seed=seed)[0] == "solved"

@@ -1,7 +1,8 @@
 import random
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache
+from functools import cache, partial
 
+import numpy as np
 import pytest
 import RNA
 from hypothesis import given
@@ -11,10 +12,10 @@ import nsearch
 from nsearch import datasets
 from nsearch.errors import SolutionError
 from nsearch.problems.rna import folder
-from nsearch.problems.rna.checker import check
+from nsearch.problems.rna.checker import check, tied_with
 from nsearch.problems.rna.puzzle import PAIRS, make_puzzle
 from nsearch.problems.rna.reader import eterna100
-from nsearch.problems.rna.vienna import MODELS, fold_compound, model, tie
+from nsearch.problems.rna.vienna import MODELS, fold_compound, mfe, model, tie
 
 dots = st.integers(0, 3).map(".".__mul__)
 structures = st.recursive(
@@ -29,6 +30,7 @@ structures = st.recursive(
     max_leaves=3,
 ).filter(lambda target: len(target) <= 45)
 TIED = ".(((..((...))..)))...."
+HARD = "..(.(...).)..((.((....)).((....))))..(((.(....))))."
 TIED_DESIGN, UNIQUE_DESIGN = "AGGAUUGGAAACCUCUCCAAAA", "ACGAGCUGAAACACGUCGAAAA"
 
 
@@ -84,10 +86,8 @@ def test_the_playout_follows_nemo(target, sequence):
 
 
 def test_adjacent_helices_lean_apart():
-    weights = {
-        step.first: step.priors for step in nsearch.load("rna", "(...)(...)")[0].model(None).steps
-    }
-    first, second = (list(next(iter(weights[at].values()))) for at in (0, 5))
+    design = nsearch.load("rna", "(...)(...)")[0].model(None)
+    first, second = (design.choices[step.choices].moves.tolist() for step in design.steps[:2])
     assert first[:2] == [2, 3]  # AU and UA
     assert second[:2] == [0, 1]  # GC and CG
 
@@ -120,11 +120,12 @@ def test_skipping_defeated_sequences_solves_the_same_puzzles(target):
 
 
 def test_no_sequence_is_folded_twice_until_the_cache_is_full(monkeypatch):
-    monkeypatch.setattr(folder, "CACHE_BASES", 250)
-    folds = folder.Folder("(...)", "turner2004")
-    for sequence in ("GAAAC", "CAAAG", "GAAAC", "AAAAU", "GAAAC", "CAAAG"):
-        folds.fold(sequence)
-    assert (folds.folds, len(folds.cache)) == (4, 2)
+    monkeypatch.setattr(folder, "CACHE_SIZE", 4)
+    memory, folds = folder.new_folder("(...)", "turner2004", False), []
+    for sequence in ("GAAAC", "CAAAG", "GAAAC", "AAAAU", "CAAAG", "UAAAA", "GAAAC"):
+        folder.score_of(memory, np.array(list(sequence.encode().ljust(8)), np.uint8), False)
+        folds.append(memory.notes[0].folds)
+    assert folds == [1, 2, 2, 3, 3, 4, 5]
 
 
 def test_the_score_is_nemos():
@@ -150,6 +151,7 @@ def answer(energy="turner1999", **settings):
 def users_parameters():
     RNA.params_load_RNA_Andronescu2007()
     model.cache_clear()
+    mfe.cache_clear()
     yield RNA.fold("GGGCGAAAGCCC")
     RNA.params_load_RNA_Turner2004()
 
@@ -162,6 +164,7 @@ def test_viennas_settings_leak_neither_in_nor_out(name, value):
     clean, usual = answer(), getattr(RNA.cvar, name)
     setattr(RNA.cvar, name, value)
     model.cache_clear()
+    mfe.cache_clear()
     try:
         assert (answer(), getattr(RNA.cvar, name)) == (clean, value)
     finally:
@@ -183,9 +186,73 @@ def test_threads_do_not_meet_each_others_parameters(users_parameters):
     assert [each.result() for each in answers] == [answer(energy) for energy in MODELS]
 
 
-def test_worker_processes_have_the_energy_model(monkeypatch):
-    monkeypatch.setattr("nsearch.engine.parallel.WORTH_STARTING_PROCESSES", 0)
-    assert answer(threads=2, unique=True) == answer(unique=True)
+@pytest.mark.parametrize("algorithm", ["lds", "ns"])
+def test_threads_give_the_answer_of_one_and_count_their_folds(eager_threads, algorithm):
+    one, two = (nsearch.solve("rna", HARD, algorithm, 2, threads=count) for count in (1, 2))
+    assert (two.score, two.solution) == (one.score, one.solution)
+    assert two.folds > one.folds / 2
+
+
+def test_worker_processes_have_the_energy_model(eager_threads):
+    assert answer(threads=2, unique=True, compile=False) == answer(unique=True)
+
+
+def shuns_the_base_before(problem, state, move):
+    at = state.positions[-1]
+    is_free = problem.locks[at] == "N" and problem.target[at] in ".)" and problem.partner[at] < at
+    return (is_free and state.sequence[at - 1] == move[-1]) + 0.1 * len(state.positions)
+
+
+LIKED = {"CG": -1}
+
+
+def by_a_dictionary(problem, state, move):
+    return LIKED.get(move, 0)
+
+
+@pytest.mark.parametrize(
+    ("heuristic", "notes"),
+    [(shuns_the_base_before, 0), (by_a_dictionary, 1), (partial(by_a_dictionary), 1)],
+)
+def test_a_heuristic_sees_strings_and_runs_as_python_if_it_must(heuristic, notes, capsys):
+    usual, interpreted = (
+        nsearch.solve("rna", TIED, "ns", 1, heuristic=heuristic, compile=c) for c in (True, False)
+    )
+    assert usual.solution == interpreted.solution != nsearch.solve("rna", TIED, "ns", 1).solution
+    assert capsys.readouterr().err.count("runs as Python") == notes
+
+
+@pytest.mark.parametrize("energy", MODELS)
+@given(structures, st.integers(0, 1000))
+def test_any_design_has_the_checkers_score(energy, target, seed):
+    """`solve` raises unless the two agree. The long loop is one that no fold may have."""
+    target = target if seed % 4 else "((" + "." * 31 + target + "." * (seed % 3) + "))"
+    result = nsearch.solve("rna", target, "nmcs", 0, energy=energy, seed=seed, bias=0)
+    assert result.score == check(make_puzzle("", target), result.solution, energy)
+
+
+def test_another_order_of_ties_gives_viennas_verdict(monkeypatch, capsys):
+    other, lowest = tie(TIED_DESIGN, TIED, "turner2004"), mfe(TIED_DESIGN, "turner2004")[1]
+    monkeypatch.setattr(RNA.fold_compound, "mfe", lambda _: [other, lowest])
+    mfe.cache_clear()
+    tied_with.cache_clear()
+    result = nsearch.solve("rna", TIED, "lds", 1, locks=TIED_DESIGN)
+    mfe.cache_clear()
+    tied_with.cache_clear()
+    assert (result.status, result.score < 1) == ("complete", True)
+    assert "your ViennaRNA picks the other" in capsys.readouterr().err
+
+
+def test_viennarna_folds_an_unsolved_design_once(monkeypatch):
+    calls, real = [], RNA.fold_compound.mfe
+    monkeypatch.setattr(RNA.fold_compound, "mfe", lambda self: calls.append(1) or real(self))
+    assert nsearch.solve("rna", "(((.(....).)))......" * 4, "playout").status == "complete"
+    assert len(calls) == 1
+
+
+def test_a_thread_needs_under_100_megabytes_for_the_longest_target():
+    memory = folder.new_folder("." * 2000, "turner2004", False)
+    assert sum(np.asarray(part).nbytes for part in memory) < 100e6
 
 
 def test_a_picture_keeps_the_users_kind_of_layout():

@@ -4,16 +4,20 @@ from functools import partial
 from typing import Any
 
 from nsearch.problem import Instance
+from nsearch.problems.rna import nemo, plain
 from nsearch.problems.rna.checker import check, details, text
-from nsearch.problems.rna.model import Design
+from nsearch.problems.rna.folding.fold import fold
+from nsearch.problems.rna.model import new_design
 from nsearch.problems.rna.puzzle import make_puzzle
 from nsearch.problems.rna.reader import find
+from nsearch.problems.rna.vienna import mfe
 
+ORDERS = {"nemo": nemo.slots, "plain": plain.slots}
 OPTIONS = {
     "energy": ("turner2004", "turner1999"),
     "locks": (),
     "skip_defeated": (False, True),
-    "heuristic": ("nemo", "plain"),
+    "heuristic": tuple(ORDERS),
     "unique": (False, True),
 }
 BENCHMARK = [f"eterna100-v{version}:{number}" for version in (1, 2) for number in range(1, 101)]
@@ -41,13 +45,23 @@ def load(
         Instance(
             "rna",
             puzzle.name,
-            partial(Design, puzzle, energy, skip_defeated, heuristic=heuristic, unique=unique),
+            partial(new_design, puzzle, energy, skip_defeated, ORDERS[heuristic], unique),
             options,
             puzzle,
             partial(check, puzzle, energy=energy, unique=unique),
             details=partial(details, puzzle, energy=energy),
             text=partial(text, puzzle, energy=energy),
             heuristic=None if heuristic == "nemo" else heuristic,
+            may_run_as_python=True,
+            excuses=partial(breaks_a_tie_otherwise, energy=energy),
         )
         for puzzle in puzzles
     ]
+
+
+def breaks_a_tie_otherwise(sequence: str, energy: str) -> str | None:
+    """Our fold has ViennaRNA 2.8's order of ties. Another version may have another."""
+    (ours, our_energy), (theirs, their_energy) = fold(sequence, energy), mfe(sequence, energy)
+    if ours != theirs and our_energy == their_energy:
+        return "two structures tie for this design, and your ViennaRNA picks the other one"
+    return None

@@ -1,10 +1,12 @@
-"""The judge of a design: a fresh fold by ViennaRNA. It shares no logic with the search."""
+"""The judge of a design: a fold by ViennaRNA. It shares no logic with the search."""
 
 from functools import lru_cache
 
+import RNA
+
 from nsearch.errors import SolutionError
 from nsearch.problems.rna.puzzle import IUPAC, PAIRS, Puzzle, partners
-from nsearch.problems.rna.vienna import fold_compound, tie
+from nsearch.problems.rna.vienna import fold_compound, mfe, tie
 
 
 def check(puzzle: Puzzle, sequence: str, energy: str, unique: bool = False) -> float:
@@ -21,15 +23,17 @@ def check(puzzle: Puzzle, sequence: str, energy: str, unique: bool = False) -> f
     for i, j in sorted(wanted):
         if sequence[i] + sequence[j] not in PAIRS:
             raise SolutionError(f"positions {i + 1} and {j + 1} cannot pair")
-    compound = fold_compound(sequence, energy)
-    folded, lowest = compound.mfe()
+    folded, lowest = mfe(sequence, energy)
     if unique and folded == puzzle.target:
-        folded = tie(sequence, folded, energy) or folded
+        folded = tied_with(folded, sequence, energy) or folded
     distance = len(wanted ^ pairs(folded))
     if distance == 0:
         return 1.0
     likeness = 1 - distance / (2 * len(wanted)) if wanted else 1 / (1 + distance)
-    factor = 1.01 + max(0, round(compound.eval_structure(puzzle.target) - lowest, 2))
+    wanted_energy = fold_compound(sequence, energy, RNA.OPTION_EVAL_ONLY).eval_structure(
+        puzzle.target
+    )
+    factor = 1.01 + max(0, round(wanted_energy - lowest, 2))
     return likeness * factor if likeness < 0 else likeness / factor
 
 
@@ -46,8 +50,7 @@ def text(puzzle: Puzzle, sequence: str, energy: str) -> str:
 @lru_cache(maxsize=128)
 def tied_with(target: str, sequence: str, energy: str) -> str | None:
     """If the sequence folds into the target, a structure that shares its energy."""
-    folded = fold_compound(sequence, energy).mfe()[0]
-    return tie(sequence, target, energy) if folded == target else None
+    return tie(sequence, target, energy) if mfe(sequence, energy)[0] == target else None
 
 
 def pairs(structure: str) -> set[tuple[int, int]]:

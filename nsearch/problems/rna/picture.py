@@ -10,7 +10,7 @@ from RNA import _RNA
 
 from nsearch.problem import Instance
 from nsearch.problems.rna.puzzle import partners
-from nsearch.problems.rna.vienna import at_once, fold_compound, tie
+from nsearch.problems.rna.vienna import at_once, mfe, tie
 from nsearch.report import look
 
 BASES = {"A": "#F0E442", "U": "#56B4E9", "G": "#E69F00", "C": "#009E73"}
@@ -20,7 +20,7 @@ def draw(instance: Instance, sequence: str) -> look.Figure:
     """The target as ViennaRNA lays it out. A red ring marks a base that folds otherwise."""
     target = instance.subject.target
     energy = instance.options["energy"]
-    folded = fold_compound(sequence, energy).mfe()[0]
+    folded = mfe(sequence, energy)[0]
     if instance.options.get("unique") and folded == target:
         folded = tie(sequence, target, energy) or target
     partner = partners(target)

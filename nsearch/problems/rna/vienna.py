@@ -3,7 +3,7 @@
 import operator
 import tempfile
 from collections.abc import Callable
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +27,13 @@ SETTINGS = {
     **{"saltDPXInitFact": -45.324, "helical_rise": 2.8, "backbone_length": 6.0},
 }
 NUDGE = 0.01  # kcal/mol: ViennaRNA's unit, so no two energies differ by less
+
+
+@lru_cache(maxsize=16)
+def mfe(sequence: str, energy: str) -> tuple[str, float]:
+    """ViennaRNA's fold. It takes seconds on a long sequence, so the last few are kept."""
+    structure, lowest = fold_compound(sequence, energy).mfe()
+    return structure, round(lowest, 2)
 
 
 def fold_compound(sequence: str, energy: str, options: int = RNA.OPTION_DEFAULT) -> Any:
