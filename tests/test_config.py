@@ -30,6 +30,19 @@ def test_budgets_may_be_written_as_powers_of_ten(load):
     assert (settings.max_playouts, settings.time_limit) == (10**6, 0.1)
 
 
+@pytest.mark.parametrize(
+    "written", ["1e+05", "1E5", "1.e5", "+.1e6", "1.0e+5", "100_000", "0100000", "0x186A0"]
+)
+def test_a_number_has_its_everyday_value(load, written):
+    assert load(f"{SNAKES}max_playouts: {written}")[0].settings.max_playouts == 100_000
+
+
+def test_yes_and_no_and_a_time_with_colons_keep_their_meaning(load, capsys):
+    settings = load(SNAKES + "shortcuts: no\ntime_limit: 1:30")[0].settings
+    assert (settings.shortcuts, settings.time_limit) == (False, 90)
+    assert "1:30 is read as 90 seconds" in capsys.readouterr().err
+
+
 def test_a_number_in_quotes_is_that_number(load):
     quoted = SNAKES + 'time_limit: "1.5"\nbias: "2"\nseeds: "3"\nmax_playouts: "100"\n'
     assert load(quoted) == load(quoted.replace('"', ""))
@@ -51,6 +64,9 @@ def test_a_glob_looks_beside_the_file_and_tells_equal_names_apart(load, tmp_path
         (SNAKES + "options: {mac: true}", "unknown option of snake 'mac'"),
         (SNAKES + "time_limit: soon", "the time limit is soon"),
         (SNAKES + "time_limit: 1,5", "ambiguous"),
+        (SNAKES + "seeds: 1:10", r"line 5: found 1:10, .* such as 1\.\.10"),
+        (SNAKES + "seeds: [7, 0:99]", r"such as 0\.\.99"),
+        (SNAKES + "parameters: {iterations: 10:30}", r"such as 10\.\.30"),
         (SNAKES + "seeds: {a: 1}", "expected a number, a range"),
         (SNAKES + "seeds: 1..9999999999", "more than 1,000,000"),
         (SNAKES.replace("lds,", "lsd,"), "did you mean 'lds'"),

@@ -11,13 +11,15 @@ import yaml
 
 from nsearch import datasets
 from nsearch.engine.fingerprint import digest
-from nsearch.errors import InputError, unknown
+from nsearch.errors import InputError, notice, unknown
 from nsearch.experiments.grids import specs
 from nsearch.experiments.spec import Spec
 from nsearch.problems.text import read_text
 
 SCHEMA = yaml.safe_load(Path(__file__).with_name("schema.yaml").read_text())
 GRID_KEYS = list(SCHEMA["$defs"]["experiment"]["properties"])
+TAG = "tag:yaml.org,2002:"
+FLOAT = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$")  # YAML 1.2's
 
 
 @dataclass(frozen=True)
@@ -124,20 +126,43 @@ def validate(file: Path, given: dict[str, Any]) -> None:
 
 
 class Loader(yaml.SafeLoader):
-    """Reads 1e6 as a number and a date as text, and refuses a key that is given twice."""
+    """Reads numbers as YAML 1.2 does and a date as text, and refuses a key that is given twice."""
 
     def compose_mapping_node(self, anchor: Any) -> Any:
         node, seen = super().compose_mapping_node(anchor), []
-        for key, _ in node.value:
+        for key, value in node.value:
             if key.value in seen:
                 problem = f"the key {key.value!r} is given twice"
                 raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
             seen.append(key.value)
+            for item in value.value if isinstance(value, yaml.SequenceNode) else [value]:
+                check_colons(key.value, item)
         return node
 
+    def construct_decimal(self, node: yaml.ScalarNode) -> int:
+        """YAML 1.1 reads 010 as 8."""
+        is_decimal = re.fullmatch(r"[-+]?\d+", node.value)
+        return int(node.value) if is_decimal else self.construct_yaml_int(node)
 
-Loader.add_implicit_resolver("tag:yaml.org,2002:float", re.compile(r"[\d.]*\d[eE]-?\d+$"), None)
-Loader.add_constructor("tag:yaml.org,2002:timestamp", lambda _, node: node.value)
+
+def check_colons(key: str, node: yaml.Node) -> None:
+    """YAML 1.1 reads 1:10 in base 60, which suits a time and nothing else."""
+    is_bare = isinstance(node, yaml.ScalarNode) and not node.style
+    if not (is_bare and re.fullmatch(r"[-+]?\d+(:\d+)+(\.\d*)?", node.value)):
+        return
+    if key == "time_limit" and not node.tag.endswith("str"):
+        notice(f"the time limit {node.value} is read as {yaml.safe_load(node.value)} seconds")
+        return
+    first, last, *step = node.value.split(":")
+    example = "1..10" if step else f"{first}..{last}"
+    problem = f"found {node.value}, expected a number, a range such as {example}, or text in quotes"
+    raise yaml.MarkedYAMLError(problem=problem, problem_mark=node.start_mark)
+
+
+Loader.add_implicit_resolver(TAG + "int", re.compile(r"[-+]?\d+$"), None)
+Loader.add_implicit_resolver(TAG + "float", FLOAT, None)
+Loader.add_constructor(TAG + "int", Loader.construct_decimal)
+Loader.add_constructor(TAG + "timestamp", lambda _, node: node.value)
 
 
 def read_yaml(file: Path) -> dict[str, Any]:
