@@ -41,10 +41,13 @@ class Line(NamedTuple):
         return f"line {self.number} ({self.text.strip()[:40]!r})"
 
 
-def say_left_out(file: object, parts: list[str]) -> None:
+Row = tuple[Line, list[str]]  # a line, and its cells
+
+
+def say_left_out(file: object, parts: list[str], verb: str = "left out") -> None:
     if parts:
         more = f" and {len(parts) - 20} more" if len(parts) > 20 else ""
-        notice(f"{file}: left out {', '.join(parts[:20])}{more}")
+        notice(f"{file}: {verb} {', '.join(parts[:20])}{more}")
 
 
 def read_text(path: Path) -> str:

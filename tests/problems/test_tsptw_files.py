@@ -62,6 +62,40 @@ def test_the_best_tour_of_each_sample(file, shown, cost, late):
     assert instance.corrected == file.startswith(("depot_opens", "large", "clock"))
 
 
+@pytest.mark.parametrize(
+    ("file", "cost"),
+    [
+        ("deadline_met_exactly.txt", 8.8),
+        ("lkh_scale.tsptw", 1.42 + 3 + 4.13),
+        ("lkh_without_weight_type.tsptw", 72),
+        ("lkh_exact_2d.tsptw", 114.095608),
+        ("heading_tw_low_high.csv", 132.279627),
+    ],
+)
+def test_the_least_cost_of_each_sample_is_on_time(file, cost):
+    (instance,) = nsearch.load("tsptw", INPUTS / file)
+    assert instance.check(best_tour(instance)) == pytest.approx(-cost, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("kind", "distances", "leg"),
+    [
+        ("EUC_2D", "exact", 13**0.5),
+        ("EUC_2D", "rounded", 4),
+        ("EUC_2D\nSCALE : 10", "rounded", 3.6),
+        ("EXACT_2D", "rounded", 3.606),
+        ("FLOOR_2D\nSCALE = 100", "exact", 3.6),
+        ("CEIL_2D\nSCALE 10", "exact", 3.7),
+        ("CEIL_3D", "exact", 7),
+    ],
+)
+def test_lkh_rounds_after_scaling(load, kind, distances, leg):
+    points = "1 0 0 0\n2 2 3 6" if "3D" in kind else "1 0 0\n2 2 3"
+    text = f"DIMENSION: 2\nEDGE_WEIGHT_TYPE: {kind}\nNODE_COORD_SECTION\n{points}\n"
+    travel, _, _ = arrays(load(text + "TIME_WINDOW_SECTION\n1 0 99\n2 0 99", distances=distances))
+    assert travel[0][1] == pytest.approx(leg)
+
+
 def test_distances_are_truncated_on_request():
     file = INPUTS / "truncated_distances.txt"
     (exact,), (cut,) = (
@@ -85,6 +119,11 @@ def test_truncation_spares_the_service_and_a_whole_distance(load):
         "#,X,Y,readyTime,dueTime,serviceTime",
         "# columns: id x y tw_start tw_end service",
         "% node x y a b s",
+        "id,x,y,TWLow (min),TWHigh (min),service",
+        "id,x,y,time_window_lower,time_window_upper,service",
+        "id,x,y,lb,ub,st",
+        "id,x,y,min_time,max_time,svc time",
+        "id,x,y,twmin,twmax,s_i",
         "Stop #,x_coord,y_coord,Earliest start,Latest start,Service (min)",
         "Nr,X,Y,Frühester Beginn,Spätester Beginn,Dauer",
         "client,x,y,début,fin,durée",
@@ -150,6 +189,10 @@ def test_clock_times_are_minutes(load, clock, minutes):
         LKH.replace(WEIGHTS, "LOWER_ROW\nEDGE_WEIGHT_SECTION\n30 50 40 40\n50 30\n"),
         LKH.replace(WEIGHTS, "UPPER_DIAG_ROW\nEDGE_WEIGHT_SECTION\n0 30 50 40 0 40 50 0 30 0\n"),
         LKH.replace("40\n30 0", "40 30\n0").replace(" : ", ": "),
+        LKH.replace(" : ", " = "),
+        LKH.replace(" : ", "="),
+        LKH.replace("30 0 40 50", "30 -1 40 50"),
+        "\n".join(line for line in LKH.splitlines() if "EDGE_WEIGHT_" not in line or "SEC" in line),
         LKH.replace("2 0 220\n3 0 50", "3 0 50\n2 0 220"),
     ],
 )
@@ -168,8 +211,9 @@ def test_what_vrplib_writes_is_read_as_vrplib_reads_it(tmp_path, seed, kind):
     assert (np.transpose(ours[1:]) == theirs["time_window"]).all()
 
 
-def test_one_service_time_is_for_the_customers(load):
-    travel, _, _ = arrays(load("SERVICE_TIME : 10\n" + LKH))
+@pytest.mark.parametrize("section", ["", "SERVICE_TIME_SECTION\n1 7\n2 7\n3 7\n4 7\n"])
+def test_one_service_time_is_for_the_customers_and_prevails(load, section):
+    travel, _, _ = arrays(load("SERVICE_TIME : 10\n" + section + LKH))
     assert (travel[0][1], travel[1][0]) == (30, 40)
 
 

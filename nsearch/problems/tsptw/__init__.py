@@ -10,21 +10,26 @@ from nsearch.errors import InputError, unknown
 from nsearch.problem import Instance
 from nsearch.problems.tsptw.answer import Answer
 from nsearch.problems.tsptw.checker import MILLION, check, penalty
+from nsearch.problems.tsptw.deadlines import forgiving
 from nsearch.problems.tsptw.heuristic import earliest_deadline
 from nsearch.problems.tsptw.model import tsptw
 from nsearch.problems.tsptw.reader import BENCHMARK, read_nodes
 
+# These keep the paper's own arithmetic, with no room for rounding, so that its runs repeat.
+PAPER = [name for name in BENCHMARK if name.startswith("rc_")]
 HEURISTICS = {"earliest_deadline": earliest_deadline}
 OPTIONS = {
     "precision": ("double", "single"),
     "heuristic": ("nearest", *HEURISTICS),
-    "distances": ("exact", "truncated"),
+    "distances": ("exact", "truncated", "rounded"),
 }
 
 
 def load(instance: str, precision: str, distances: str = "exact") -> list[Instance]:
     nodes = read_nodes(find(instance))
     network = nodes.network(distances)
+    if precision == "double" and instance not in PAPER:
+        network = forgiving(network, nodes.has_roots)
     answer = Answer(network, nodes.ids, precision)
     return [
         Instance(

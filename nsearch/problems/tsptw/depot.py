@@ -3,8 +3,8 @@
 import re
 
 from nsearch.errors import notice
+from nsearch.problems.text import Row
 from nsearch.problems.tsptw.heading import plain_words
-from nsearch.problems.tsptw.network import Row
 
 DEPOT = re.compile(r"\b(depot?|deposito|warehouse|lager|almacen|entrepot|magazzino|склад|仓库)\b")
 YES = ("1", "true", "yes", "y", "x", "ja", "oui", "si", "wahr", "vrai")

@@ -6,6 +6,7 @@ import unicodedata
 from nsearch.problems.text import Line, split
 from nsearch.problems.tsptw.network import count_values
 
+WINDOW = r"\b(tw|(time ?)?window)"
 # The first that matches decides, so "latest start" closes a window and "service end" does too.
 WORDS = (
     ("", r"penalt|cost|price|\bfee\b|level|(service|duration) (type|name|id|code)"),
@@ -15,8 +16,8 @@ WORDS = (
     ),
     ("x", r"\b(x(coord\w*|pos)?|(coord|pos)x|easting)\b"),
     ("y", r"\b(y(coord\w*|pos)?|(coord|pos)y|northing)\b"),
-    ("opens", r"earliest|\bearly|fruhest|plus tot"),
-    ("closes", r"latest|\blate(time)?\b|spatest|plus tard"),
+    ("opens", rf"earliest|\bearly|fruhest|plus tot|{WINDOW} ?(lo|lb|left)"),
+    ("closes", rf"latest|\blate(time)?\b|spatest|plus tard|{WINDOW} ?(hi|ub|up|right)"),
     ("opens", r"ready|open|start|\b(begin|release|debut|ouvert|ini[cz]io|ap?b?ertura|anfang)"),
     ("closes", r"due|clos(e|ing)|\b(end|twend|deadline|fin\b|fine\b|fim\b|fermet|cierre|chius)"),
     ("service", r"servi[cz]|duration|unload|dwell|handling|(stop|visit) time|dauer|duree|duracion"),
@@ -26,10 +27,12 @@ WORDS = (
     ("name", r"\b(name|nom|nome|nombre|label|location|cust\w*|node)\b"),
 )
 # These mean something only as a whole heading, and only if no other column has that meaning.
+# A word for a time may stand on either side, as in "tw_min" and "max time".
+TIME = r"(time ?window|time|window|tw|t)"
 SHORT = {
-    "opens": r"(tw |time |window )?(a|e|from|von|ab|desde)( i)?|tw ?(min|1)",
-    "closes": r"(tw |time |window )?(b|l|to|until|bis|hasta)( i)?|tw ?(max|2)",
-    "service": r"s|s i|st|svc( time)?",
+    "opens": r"a|e|from|von|ab|desde|min|lb|low?|lower( bound)?|tw ?1",
+    "closes": r"b|l|to|until|bis|hasta|max|ub|hi(gh)?|upper( bound)?|tw ?2",
+    "service": r"s|st|svc",
     "id": r"|i|n",
 }
 SOLOMON = ["id", "x", "y", "demand", "ready", "due", "service"]
@@ -50,7 +53,8 @@ def meaning(cell: str) -> str:
 
 def meanings(cells: list[str]) -> list[str]:
     found = [meaning(cell) for cell in cells]
-    for name, pattern in SHORT.items():
+    for name, words in SHORT.items():
+        pattern = words if name == "id" else rf"({TIME} |tw)?({words})( i| {TIME})?"
         for at, cell in enumerate(cells):
             if name not in found and not found[at] and re.fullmatch(pattern, plain_words(cell)):
                 found[at] = name

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from nsearch.problems.text import say_left_out
-from nsearch.problems.tsptw.network import Nodes, Row, Times, count_values
+from nsearch.problems.text import Row, say_left_out
+from nsearch.problems.tsptw.network import Nodes, Times, count_values
 
 
 def read_matrix(rows: list[Row], start: int, size: int) -> Nodes:

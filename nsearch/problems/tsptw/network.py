@@ -2,6 +2,7 @@
 
 import math
 import re
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,6 @@ MAX_TIME = 1e15
 CLOCK = re.compile(r"(\d\d?)(?:[:h]([0-5]\d)(?::([0-5]\d))?|(?= ?[ap]))\s?(?:([ap])\.?m\.?)?", re.I)
 NEVER = re.compile(r"|[-–—]|\+?(∞|inf(inity)?)|none", re.I)
 DEGREES = "latitude and longitude give no travel times: supply a matrix of travel times instead"
-Row = tuple[Line, list[str]]
 
 
 class Network(NamedTuple):
@@ -32,21 +32,27 @@ class Nodes(NamedTuple):
     distances: np.ndarray
     windows: list[tuple[float, float]]
     service: list[float]
+    has_roots: bool = False  # whether the distances come from coordinates, with no rounding
+    scale: float = 1  # LKH rounds a distance to a multiple of 1 / scale
 
     def network(self, distances: str) -> Network:
-        legs = self.distances if distances == "exact" else truncated(self.distances)
+        scale = self.scale if distances == "rounded" else 1
+        legs = rounded(self.distances, distances, scale)
         if any(self.service):
             legs = legs + np.array(self.service)[:, None]
         return Network(legs, *np.array(self.windows).T.copy())
 
 
-def truncated(distances: np.ndarray) -> np.ndarray:
-    return np.floor(distances + 1e-9)  # a whole distance may have been computed a hair short
+def rounded(distances: np.ndarray, how: str, scale: float) -> np.ndarray:
+    if how == "exact":
+        return distances
+    hair = 1e-9  # by which a whole distance may have been computed too short or too long
+    lift = {"truncated": hair, "rounded": 0.5 + hair, "raised": 1 - hair}[how]
+    return np.floor(distances * scale + lift) / scale
 
 
 def euclidean(points: list[list[float]]) -> np.ndarray:
-    x, y = np.array(points).T
-    return np.hypot(x[:, None] - x, y[:, None] - y)
+    return reduce(np.hypot, (axis[:, None] - axis for axis in np.array(points).T))
 
 
 def checked_size(line: Line, size: float) -> int:
@@ -80,7 +86,8 @@ class Times(Numbers):
         return value
 
     def leg(self, line: Line, cell: str, to_itself: bool) -> float:
-        return 0.0 if to_itself and NEVER.fullmatch(cell) else self.duration(line, cell)
+        is_unused = to_itself and (NEVER.fullmatch(cell) or cell.startswith("-"))
+        return 0.0 if is_unused else self.duration(line, cell)
 
     def moment(self, line: Line, cell: str) -> float:
         if (clock := CLOCK.fullmatch(cell)) and int(clock[1]) <= (12 if clock[4] else 99):

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from nsearch.errors import notice
-from nsearch.problems.text import Line, say_left_out, split
+from nsearch.problems.text import Line, Row, say_left_out, split
 from nsearch.problems.tsptw.depot import check_depot
 from nsearch.problems.tsptw.heading import (
     SOLOMON,
@@ -20,7 +20,6 @@ from nsearch.problems.tsptw.network import (
     DEGREES,
     NEVER,
     Nodes,
-    Row,
     Times,
     checked_size,
     count_values,
@@ -67,7 +66,8 @@ def read_table(lines: list[Line], rows: list[Row], separator: str | None) -> Nod
         if at not in (*used, *labels) and columns[at] != "depot" and says_something:
             left_out.append(f"the column {name!r}" if name else f"column {at + 1}")
     say_left_out(top.file, left_out)
-    return Nodes(ids, np.array(places) if matrix else euclidean(places), windows, service)
+    distances = np.array(places) if matrix else euclidean(places)
+    return Nodes(ids, distances, windows, service, has_roots=not matrix)
 
 
 def take_apart(

@@ -1,28 +1,17 @@
 """The keywords and sections of TSPLIB, in which VRPLIB's and LKH's instances are written."""
 
 import re
-from collections.abc import Callable
 
 import numpy as np
 
 from nsearch.errors import notice
-from nsearch.problems.text import Line, say_left_out
-from nsearch.problems.tsptw.network import (
-    DEGREES,
-    Nodes,
-    Times,
-    checked_size,
-    euclidean,
-    truncated,
-)
+from nsearch.problems.text import Line, Row, say_left_out
+from nsearch.problems.tsptw.network import DEGREES, Nodes, Times, checked_size, euclidean, rounded
 
 SECTION = re.compile(r"\s*([A-Z_]+_SECTION)\b", re.I)
-KEYWORD = re.compile(r"\s*([A-Z_]+_SECTION\b|EOF\b|[A-Z_]+(?=\s*:)|[A-Z_]{4,}(?=\s))\s*:?", re.I)
-ROUNDINGS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
-    "EUC_2D": np.array,
-    "FLOOR_2D": truncated,
-    "CEIL_2D": lambda d: np.ceil(d - 1e-9),
-}
+KEYWORD = re.compile(r"\s*([A-Z_]+_SECTION\b|EOF\b|[A-Z_]+(?=\s*[:=])|[A-Z_]{4,}\s)[\s:=]*", re.I)
+ROUNDINGS = {"EUC": "exact", "EXACT": "exact", "FLOOR": "truncated", "CEIL": "raised"}
+METRIC = re.compile(rf"({'|'.join(ROUNDINGS)})_([23])D")
 Parts = dict[str, list[Line]]  # each keyword's own line, less the keyword, and those below it
 
 
@@ -31,27 +20,28 @@ def read_tsplib(lines: list[Line]) -> Nodes:
     key = "the title"
     for line in lines:
         if match := KEYWORD.match(line.text):
-            key, line = match[1].upper(), line._replace(text=line.text[match.end() :])
+            key, line = match[1].strip().upper(), line._replace(text=line.text[match.end() :])
             key = key.replace("WINDOWS", "WINDOW").replace("TIMES", "TIME")
             if key in parts and key != "COMMENT":
                 raise line.error(f"found {key} a second time, expected one instance")
         parts.setdefault(key, []).append(line)
 
-    def take(key: str) -> list[tuple[Line, str]]:
+    def take(key: str, default: str = "") -> list[tuple[Line, str]]:
         """The words of a part, which is then used up."""
-        found = [(line, word) for line in parts.pop(key, []) for word in line.text.split()]
+        part = parts.pop(key, [lines[-1]._replace(text=default)])
+        found = [(line, word) for line in part for word in line.text.split()]
         if not found:
             lack = "time windows" if "WINDOW" in key else "value"
             raise lines[-1].error(f"the file ends with no {lack} for {key}")
         return found
 
-    def value(key: str) -> tuple[Line, str]:
-        found, *others = take(key)
+    def value(key: str, default: str = "") -> tuple[Line, str]:
+        found, *others = take(key, default)
         if others:
             raise others[0][0].error(f"found {others[0][1]!r}, expected one value for {key}")
         return found
 
-    def by_node(key: str, width: int) -> list[tuple[Line, list[str]]]:
+    def by_node(key: str, width: int) -> list[Row]:
         rows = [(line, line.text.split()) for line in parts.get(key, []) if line.text.strip()]
         last = take(key)[-1][0]
         for line, cells in rows:
@@ -64,36 +54,36 @@ def read_tsplib(lines: list[Line]) -> Nodes:
 
     line, word = value("DIMENSION")
     size = checked_size(line, times.read(line, word))
-    first = (
-        0 if any(x.text.split()[:1] == ["0"] for x in parts.get("TIME_WINDOW_SECTION", [])) else 1
-    )
+    first = int(all(row.text.split()[:1] != ["0"] for row in parts.get("TIME_WINDOW_SECTION", [])))
     windows = [times.window(line, *cells) for line, cells in by_node("TIME_WINDOW_SECTION", 2)]
-    line, kind = value("EDGE_WEIGHT_TYPE")
-    if (kind := kind.upper()) == "EXPLICIT":
-        distances = explicit(*value("EDGE_WEIGHT_FORMAT"), take("EDGE_WEIGHT_SECTION"), size, times)
-    elif kind in ROUNDINGS:
-        rows = by_node("NODE_COORD_SECTION", 2)
+    line, kind = value("EDGE_WEIGHT_TYPE", "EXPLICIT" if "EDGE_WEIGHT_SECTION" in parts else "")
+    kind, has_roots = kind.upper(), False
+    scale = times.duration(*value("SCALE", "1000" if kind.startswith("EXACT") else "1")) or 1
+    if kind == "EXPLICIT":
+        form = value("EDGE_WEIGHT_FORMAT", "FULL_MATRIX")
+        distances = explicit(*form, take("EDGE_WEIGHT_SECTION"), size, times)
+    elif metric := METRIC.fullmatch(kind):
+        rows = by_node("NODE_COORD_SECTION", int(metric[2]))
         points = [[times.bounded(line, cell) for cell in cells] for line, cells in rows]
-        distances = ROUNDINGS[kind](euclidean(points)) + 0.0
-        if (distances % 1).any():
-            notice(f"{line.file}: EUC_2D is not rounded to the nearest whole number, as LKH would")
+        distances = rounded(euclidean(points), ROUNDINGS[metric[1]], scale)
+        has_roots = ROUNDINGS[metric[1]] == "exact"
+        if metric[1] == "EUC" and (distances % 1).any():
+            notice(f"{line.file}: LKH rounds {kind}, which only --distances rounded does here")
     else:
-        expected = f"found {kind}, expected EXPLICIT, {', '.join(ROUNDINGS)}"
+        expected = f"found {kind}, expected EXPLICIT, {'_2D, '.join(ROUNDINGS)}_2D, or one in 3D"
         raise line.error(DEGREES if kind.startswith("GEO") else expected)
-    service = []
-    if "SERVICE_TIME_SECTION" in parts:
-        service = [
-            times.duration(line, *cells) for line, cells in by_node("SERVICE_TIME_SECTION", 1)
-        ]
-    elif "SERVICE_TIME" in parts:
-        service = [0.0] + [times.duration(*value("SERVICE_TIME"))] * (size - 1)
-    for line, word in take("DEPOT_SECTION") if "DEPOT_SECTION" in parts else []:
+    service = [0.0] + [times.duration(*value("SERVICE_TIME", "0"))] * (size - 1)
+    if "SERVICE_TIME_SECTION" in parts and not any(service):  # as in LKH, the one time prevails
+        rows = by_node("SERVICE_TIME_SECTION", 1)
+        service = [times.duration(line, *cells) for line, cells in rows]
+    for line, word in take("DEPOT_SECTION", "-1"):
         if times.read(line, word) not in (first, -1):
             raise line.error(f"node {word} is a depot, but the one depot must be node {first}")
     times.close()
     left_out = [key for key in parts if key not in ("NAME", "COMMENT", "TYPE", "EOF")]
     say_left_out(line.file, left_out + [line.mention() for line in parts.get("EOF", [])[1:]])
-    return Nodes([str(first + node) for node in range(size)], distances, windows, service)
+    ids = [str(first + node) for node in range(size)]
+    return Nodes(ids, distances, windows, service, has_roots, scale)
 
 
 def explicit(
