@@ -1,5 +1,6 @@
 """An RNA file keeps its imposed bases, says what was left out, or is refused with the cause."""
 
+import json
 from pathlib import Path
 
 import pytest
@@ -7,10 +8,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from nsearch import InputError
-from nsearch.problems.rna.reader import read
+from nsearch.problems.rna.reader import find, numbers, read
 
 INPUTS = Path(__file__).with_name("inputs")
 LOOP, HAIRPIN, GAAA = "(((((......)))))", "((((....))))", "NNNNGAAANNNN"
+FREE = "N" * 12
 
 
 @pytest.fixture
@@ -45,6 +47,19 @@ def puzzles(tmp_path):
         ("structure,imposed\n(...),GAAAC\n", "(...)", "GAAAC"),
         ("structure,sequence\n(...),GAAAC\n", "(...)", "NNNNN"),
         ("structure\n(...)\n", "(...)", "NNNNN"),
+        ("rnainverse_upper_case.in", HAIRPIN, FREE),
+        (f"{HAIRPIN}\nXXXXgaaaXXXX\n", HAIRPIN, GAAA),
+        (f"{HAIRPIN}\nGGXXXXXXXXCC\n", HAIRPIN, FREE),
+        (f"{HAIRPIN}\nGGNNgaaa\n", HAIRPIN, GAAA),
+        (f"{HAIRPIN}\nGGGG\n", HAIRPIN, FREE),
+        (f"{HAIRPIN}\ngggg\n", HAIRPIN, "GGGGNNNNNNNN"),
+        ("rnaalifold.out", HAIRPIN, FREE),
+        (f"GGG_GAAAGCCC\n{HAIRPIN} ( -7.90 = -6.70 + -1.20) [sci = 0.9]\n", HAIRPIN, FREE),
+        (f">a\nGGGGANAACCCC\n{HAIRPIN} ( -5.40)\n", HAIRPIN, FREE),
+        (f">a\n{HAIRPIN} (-5.40)\n{GAAA}\n", HAIRPIN, GAAA),
+        ("eterna_lock_mask.csv", HAIRPIN, "NNNNUUCGNNNN"),
+        (f"structure,seq,fixed\n{HAIRPIN},CCCCGAAACCCC,000011110000\n", HAIRPIN, GAAA),
+        (f"My targets\n>a\n{HAIRPIN}\n", HAIRPIN, FREE),
     ],
 )
 def test_one_puzzle(puzzles, text, target, locks):
@@ -59,10 +74,82 @@ def test_one_puzzle(puzzles, text, target, locks):
         f"(...)\nNNNNN\n{HAIRPIN}\nNNNNgaaa\n@\n",
         f">name\na\n>sec_struct\n(...)\n>name\nb\n>seq_restr\n{GAAA}\n>sec_struct\n{HAIRPIN}\n",
         f"structure,seq\n(...),\n{HAIRPIN},{GAAA}\n",
+        f"structure,seq\n(...),GAAAC\n{HAIRPIN},{GAAA}\n",
+        f"(...)\n{GAAA} {HAIRPIN}\n",
+        f"name structure imposed\na (...) NNNNN\nb {HAIRPIN} {GAAA}\n",
+        f'{{"puzzles": [{{"s": "(...)"}},\n{{"s": "{HAIRPIN}", "locks": "{GAAA}"}}]}}',
     ],
 )
 def test_two_puzzles(puzzles, text):
     assert puzzles(text) == [("(...)", "NNNNN"), (HAIRPIN, GAAA)]
+
+
+@pytest.mark.parametrize(
+    ("text", "targets"),
+    [
+        ("targets.jsonl", [HAIRPIN, "..(((((.....))))).."]),
+        ("named_rows_no_heading.tsv", [HAIRPIN, "..(((((.....))))).."]),
+        ("natural_sequences_one_n.csv", [HAIRPIN, "(((((....)))))", "..((((.....))))."]),
+        (
+            f">a\nGGGCGNAAGCCC -7.90 1.00\n{HAIRPIN} -7.90\n.(((....))). -6.90",
+            [HAIRPIN, ".(((....)))."],
+        ),
+        (
+            f">a\n.(...). ( -0.40)  13\n{HAIRPIN} ( -7.90)   1\n{'GNC' * 7}\n (-8.30)",
+            [".(...).", HAIRPIN],
+        ),
+    ],
+)
+def test_targets_with_natural_sequences_or_none(puzzles, text, targets):
+    assert puzzles(text) == [(target, "N" * len(target)) for target in targets]
+
+
+LAYOUTS = {
+    "fasta": (">{name}\n{target}\n{bases}", ""),
+    "csv": ("{name},{target},{bases}", "name,structure,sequence\n"),
+    "tsv": ("{name}\t{bases}\t{target}", ""),
+    "spaces": ("{name} {target} {bases}", ""),
+    "json": ('{{"name": "{name}", "target": "{target}", "sequence": "{bases}"}}', ""),
+    "list": ("{target} {bases}", ""),
+}
+FAULTS = [
+    ("((((....))).", GAAA),
+    ("(([[....))]]", GAAA),
+    (HAIRPIN, "ANNNNNNNNNNC"),
+    (HAIRPIN, "NNNNGZAANNNN"),
+]
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+@pytest.mark.parametrize(("bad", "fault"), list(zip([1, 2, 3, 1], FAULTS, strict=True)))
+def test_a_bad_entry_blocks_no_other_and_keeps_its_number(tmp_path, capsys, layout, bad, fault):
+    (row, heading), file = LAYOUTS[layout], tmp_path / "rna"
+    parts = {number: fault if number == bad else (HAIRPIN, GAAA) for number in (1, 2, 3)}
+    rows = (row.format(name=f"rna:{n}", target=t, bases=b) for n, (t, b) in parts.items())
+    file.write_text(heading + "\n".join(rows))
+    good = [number for number in parts if number != bad]
+    assert read(file) == [(f"rna:{number}", HAIRPIN, GAAA) for number in good]
+    assert f"(in 'rna:{bad}'). Puzzle {bad} is left out" in capsys.readouterr().err
+    assert numbers(file, 2) == good
+    assert [find(f"{file}:{number}", 2)[0] for number in good] == read(file)
+    with pytest.raises(InputError, match=rf"line \d: .*'rna:{bad}'"):
+        find(f"{file}:{bad}", 2)
+
+
+def test_the_good_entries_of_the_samples_have_their_names():
+    def names(file):
+        return [puzzle.name for puzzle in read(INPUTS / file)]
+
+    assert names("one_bad_entry.fa") == ["good", "also_good"]
+    assert names("named_rows_no_heading.tsv") == ["5s_example-1.ct", "srp_example-2.ct"]
+
+
+@pytest.mark.parametrize("indent", [None, 2])
+def test_an_error_in_json_has_its_objects_line(tmp_path, indent):
+    rows = [json.dumps({"target": target}, indent=indent) for target in (HAIRPIN, "(..)")]
+    (tmp_path / "rna").write_text("[\n" + ",\n".join(rows) + "\n]")
+    with pytest.raises(InputError, match=f"line {5 if indent else 3}: the hairpin"):
+        find(f"{tmp_path}/rna:2", 2)
 
 
 @given(st.integers(3, 40), st.booleans())
@@ -82,6 +169,8 @@ def test_wrapping_changes_nothing(puzzles, width, bases_first):
         ("structure,sequence,gc\n(...),GAAAC,0.4\n", "the column 'sequence', the column 'gc'"),
         (">sec_struct\n(...)\n>seed_seq\nGAAAC\n", "left out line 4"),
         ("(...)\nNNNNN\n@\n(....)\n", "left out line 4"),
+        (f">a\nGGGGANAACCCC\n{HAIRPIN}\n", "imposed 11 of the 12 bases of 'a'"),
+        ('{"s": "(...)"}\n{"s": "(..\n', "line 2: found '{"),
     ],
 )
 def test_what_is_left_out_is_said(puzzles, capsys, text, note):
@@ -105,6 +194,7 @@ def test_what_is_left_out_is_said(puzzles, capsys, text, note):
         ("structure,seq\n(...),GaaaC\n", "line 2: upper case may be free"),
         ("structure,seq\n(....),GNNNC\n", "5 imposed bases for a target of 6"),
         ("structure,p,q\n(...),GNNNC,NNANN\n", "'p' and 'q' could each hold the imposed"),
+        ("structure,locks\n(...),oxxxo\n", "expected a sequence as well"),
         ("on,off\n(...).,.(...)\n", "'on' and 'off' could each hold the target"),
     ],
 )

@@ -1,6 +1,7 @@
-"""Puzzles line by line: dot-brackets, FASTA, RNAfold's output, RNAinverse's input and DesiRNA's."""
+"""Puzzles line by line: dot-brackets, FASTA, and what ViennaRNA and DesiRNA read and write."""
 
 import re
+from collections.abc import Iterator
 from itertools import pairwise
 
 from nsearch.errors import InputError, notice
@@ -8,42 +9,36 @@ from nsearch.problems.rna.puzzle import Puzzle, make_puzzle
 from nsearch.problems.text import COMMENT, Line, say_left_out
 
 STRUCTURE = re.compile(r"[.()\[\]{}<>]{3}|[.()]+$|[.(]\S*[.()]")
-BASES = re.compile(r"[ACGUTNRYSWKMBDHV]+", re.I)
+BASES = re.compile(r"(?:(?i:[ACGUTNRYSWKMBDHV])|X)+")  # X is RNAinverse's N
 WHOLE = re.compile(r"[ACGUT]+", re.I)
-ENERGY = re.compile(r"\s+\(\s*[-+−]?\d+([.,]\d+)?\s*\)")
+ENERGY = re.compile(
+    r"(?<!\S)\(\s*[-+−]?\d+([.,]\d+)?\s*(=.*)?\)"  # RNAfold's, or RNAalifold's with its terms
+    r"((?P<start>\s+\d.*)|\s+\[sci.*)?"  # RNALfold adds where the structure starts
+    r"|(?<=[.)])\s+[-+−]?\d+[.,]\d+[\s\"';,]*$"  # RNAsubopt's
+)
 ENSEMBLE = re.compile(r"\s[\[{]\s*[-+−]?\d+[.,]\d+.*[\]}]\W*$|frequency\s+of\s+mfe\s+structure")
 TWO_STATES = "one sequence for two structures is another problem: give each structure its own >name"
-Word = tuple[str, Line]  # its kind: "name", "target", "bases" or "imposed"
+Word = tuple[str, Line]  # its kind: "name", "target", "bases", "imposed", or "fault" for a message
 Entry = dict[str, Line]
+Outcome = Puzzle | InputError
 
 
-def read_entries(stem: str, lines: list[Line]) -> list[Puzzle]:
+def read_entries(stem: str, lines: list[Line]) -> list[Outcome]:
     """An entry is an optional `>name`, then a structure and optional bases in either order."""
     end = next((line.number for line in lines if line.text.strip() == "@"), 0)  # RNAinverse's
     skipped = [line for line in lines if 0 < end < line.number]
     skipped += [line for line in lines if ENSEMBLE.search(line.text) and not name_on(line)]
     numbers = {end, *(line.number for line in skipped)}
-    kept = [line for line in lines if line.number not in numbers]
-    if any(name_on(line) == "sec_struct" for line in kept):
-        records = desirna(kept, skipped)
-    else:
-        records = [[]]
-        for word in (word for line in kept for word in words(line)):
-            records += [[]] * (word[0] == "name")
-            records[-1].append(word)
+    kept = [line for line in lines if line.number not in numbers and words(line)]
+    is_desirna = any(name_on(line) == "sec_struct" for line in kept)
+    records = desirna(kept, skipped) if is_desirna else records_of(kept, skipped)
     entries = [entry for record in records for entry in entries_of(unwrapped(record))]
     if not entries:
         raise lines[0].error("found no dot-bracket structure")
     if not end:
         check_pairing(entries)
-    puzzles, left_out = [], [line.mention() for line in skipped]
-    for number, entry in enumerate(entries, 1):
-        name = entry["name"].text if "name" in entry else ""
-        default = stem if len(entries) == 1 else f"{stem}:{number}"
-        locks = imposed(entry, bool(end), left_out)
-        puzzles.append(puzzle_at(entry["target"], name or default, entry["target"].text, locks))
-    say_left_out(lines[0].file, left_out)
-    return puzzles
+    names = [f"{stem}:{at + 1}" for at in range(len(entries))] if entries[1:] else [stem]
+    return puzzles_of(entries, names, [line.mention() for line in skipped], bool(end))
 
 
 def name_on(line: Line) -> str | None:
@@ -61,12 +56,44 @@ def words(line: Line) -> list[Word]:
     for word in re.findall(r"[^\s\"'“”;,]+", text):
         if not (BASES.fullmatch(word) or STRUCTURE.match(word)):
             at = next(at for at, code in enumerate(word, 1) if not BASES.fullmatch(code))
-            raise line.error(
-                f"found {word[at - 1]!r} at position {at} of {word[:20]!r}, "
-                "expected a dot-bracket structure, bases, or a name after '>'"
-            )
-        found.append(("bases" if BASES.fullmatch(word) else "target", line._replace(text=word)))
+            stray = f"found {word[at - 1]!r} at position {at} of {word[:20]!r}"
+            expected = "a dot-bracket structure, bases, or a name after '>'"
+            found.append(fault(line, f"{stray}, expected {expected}"))
+        else:
+            kind = "bases" if BASES.fullmatch(word) else "target"
+            found.append((kind, line._replace(text=word)))
     return found
+
+
+def fault(line: Line, message: str) -> Word:
+    """What is wrong with an entry. It is kept, so that the other entries can be read."""
+    return "fault", line._replace(text=message)
+
+
+def records_of(lines: list[Line], skipped: list[Line]) -> Iterator[list[Word]]:
+    """The words from one name to the next, or of one line if it depends on no other."""
+    starts = [at for at, line in enumerate(lines) if not at or name_on(line) is not None]
+    for first, end in pairwise([*starts, len(lines)]):
+        name = words(lines[first]) if name_on(lines[first]) is not None else []
+        body = {line: dict(words(line)) for line in lines[first + len(name) : end]}
+        energies = [ENERGY.search(line.text) for line in body if "target" in body[line]]
+        is_title = not (name or energies) and end < len(lines)
+        is_list = not name and energies[1:] and ["bases"] not in map(list, body.values())
+        if is_title or is_folded(energies, list(body.values())):
+            skipped += [line for line in body if "target" not in body[line]]
+            for at, line in enumerate(line for line in body if "target" in body[line]):
+                yield name * (at == 0) + words(line)
+        elif is_list:
+            yield from map(words, body)
+        else:
+            yield name + [word for line in body for word in words(line)]
+
+
+def is_folded(energies: list[re.Match[str] | None], body: list[Entry]) -> bool:
+    """Whether a program folded a sequence into these structures. It comes last in RNALfold's."""
+    if not energies or not all(energies):
+        return False
+    return "target" not in body[0] or any(energy and energy["start"] for energy in energies)
 
 
 def desirna(lines: list[Line], skipped: list[Line]) -> list[list[Word]]:
@@ -83,14 +110,16 @@ def desirna(lines: list[Line], skipped: list[Line]) -> list[list[Word]]:
         elif field in ("sec_struct", "seq_restr"):
             records[-1] += [(kind.replace("bases", "imposed"), word) for kind, word in words(line)]
         elif field == "alt_sec_struct":
-            raise line.error(TWO_STATES)
+            records[-1].append(fault(line, TWO_STATES))
         else:
             skipped.append(line)
     return records
 
 
 def unwrapped(record: list[Word]) -> list[Word]:
-    """The words from one name to the next, with those joined that are wrapped over lines."""
+    """The record, with those words joined that are wrapped over lines."""
+    if "fault" in dict(record):
+        return record
     joined: list[Word] = []
     targets = [word for kind, word in record if kind == "target"]
     structure, lengths = "".join(word.text for word in targets), [len(w.text) for w in targets]
@@ -106,12 +135,11 @@ def unwrapped(record: list[Word]) -> list[Word]:
             joined.append((kind, pieces[0]._replace(text="".join(word.text for word in pieces))))
         return joined
     if is_one_run and set(lengths) == {size} and bases[0].number not in (w.number for w in targets):
-        raise targets[1].error(TWO_STATES)
+        return [*record, fault(targets[1], TWO_STATES)]
     if is_named and len(set(lengths[:-1])) == 1 and lengths[-1] <= lengths[0]:
-        raise targets[1].error(
-            "this may be another structure, or the last one wrapped: "
-            "join the lines, or give each structure its own >name"
-        )
+        advice = "join the lines, or give each structure its own >name"
+        doubt = f"this may be another structure, or the last one wrapped: {advice}"
+        return [*record, fault(targets[1], doubt)]
     return record
 
 
@@ -121,47 +149,74 @@ def entries_of(record: list[Word]) -> list[Entry]:
         if not entries or kind in entries[-1]:
             entries.append({})
         entries[-1][kind] = word
-    for entry in entries:
-        if "target" not in entry:
-            raise next(iter(entry.values())).error("no dot-bracket structure goes with this line")
-    return entries
+    strays = [word for entry in entries if "target" not in entry for word in entry.values()]
+    record = record + [
+        fault(word, "no dot-bracket structure goes with this line") for word in strays
+    ]
+    # A fault leaves it in doubt which words go together, so the record is then one entry.
+    return [dict(reversed(record))] if "fault" in dict(record) else entries
 
 
 def check_pairing(entries: list[Entry]) -> None:
     """Bases on a line between two nameless structures of their length could go with either."""
     for entry, following in pairwise(entries):
-        if "name" not in following and "bases" not in following and list(entry)[-1] == "bases":
+        if list(following) == ["target"] and list(entry)[-2:] == ["target", "bases"]:
             bases = entry["bases"]
             on_own_line = bases.number != entry["target"].number
             if on_own_line and len(bases.text) == len(following["target"].text):
                 raise bases.error("these bases fit the structure above and below: add >names")
 
 
-def imposed(entry: Entry, is_rnainverse: bool, left_out: list[str]) -> str:
-    """The bases that the entry imposes. Those that it does not are mentioned in `left_out`."""
-    if "bases" not in entry:
-        return entry["imposed"].text if "imposed" in entry else ""
+def puzzles_of(
+    entries: list[Entry], names: list[str], left_out: list[str], is_rnainverse: bool = False
+) -> list[Outcome]:
+    """Each entry's puzzle, or what is wrong with it. `names` are for those that have none."""
+    has_examples = any(WHOLE.fullmatch(each["bases"].text) for each in entries if "bases" in each)
+    outcomes: list[Outcome] = []
+    inferred = []
+    for entry, default in zip(entries, names, strict=True):
+        if "bases" in entry and "fault" not in entry:
+            entry.update([imposed(entry, is_rnainverse, has_examples)])
+        texts = {kind: word.text for kind, word in entry.items()}
+        name, locks = texts.get("name") or default, texts.get("imposed", "").replace("X", "N")
+        line = entry.get("fault") or entry["target"]
+        try:
+            if "fault" in entry:
+                raise InputError(line.text)
+            outcomes.append(make_puzzle(name, line.text, locks))
+        except InputError as error:
+            outcomes.append(line.error(str(error) + f" (in {name!r})" * (len(entries) > 1)))
+            continue
+        if "example" in entry:
+            left_out.append(f"the whole sequence on line {entry['bases'].number}")
+        elif "bases" in entry and (count := len(re.findall("[^Nn]", locks))):
+            inferred.append(f"{count} of the {len(locks)} bases of {name!r}")
+    say_left_out(line.file, left_out)
+    say_left_out(line.file, inferred, "imposed")
+    return outcomes
+
+
+def imposed(entry: Entry, is_rnainverse: bool, has_examples: bool) -> Word:
+    """What bases mean when the file does not say: they are "imposed", or an "example"."""
     line, size = entry["bases"], len(entry["target"].text)
-    bases, follows = line.text, list(entry)[-1] == "bases"
-    lower, upper = re.search("[acgut]", bases), re.search("[ACGUT]", bases)
-    if follows and lower and upper:
-        if not (is_rnainverse or WHOLE.fullmatch(bases)):
-            raise line.error(
-                "upper case may be imposed here, or free as for RNAinverse: "
-                "use one case, or end the file with a line '@' for RNAinverse's rule"
-            )
+    bases, follows = line.text, list(entry)[-1] == "bases"  # as RNAinverse's start sequence does
+    codes, is_short = len(WHOLE.sub("", bases)), (follows or is_rnainverse) and len(bases) < size
+    is_start = follows and (is_rnainverse or "X" in bases)
+    if follows and is_mixed(bases):
+        if codes and not (is_start or is_short):
+            advice = "use one case, or end the file with a line '@' for RNAinverse's rule"
+            return fault(line, f"upper case may be imposed here, or free: {advice}")
+        is_start = True
+    elif not codes and (len(bases) == size or (is_short and bases.isupper())):
+        return "example", line
+    elif has_examples and not is_start and 10 * codes <= len(bases) == size:
+        return "example", line  # like the others, with a few bases unknown
+    if is_start:
         notice(f"{line.file}: as for RNAinverse, lower case is imposed and upper case is free")
-        return re.sub("[A-Z]", "N", bases).ljust(size, "N")
-    if follows and (is_rnainverse or (lower and "N" in bases)):
-        bases = bases if upper and WHOLE.fullmatch(bases) else bases.ljust(size, "N")
-    if WHOLE.fullmatch(bases) and (len(bases) == size or (is_rnainverse and len(bases) < size)):
-        left_out.append(f"the whole sequence on line {line.number}")  # it leaves nothing to design
-        return ""
-    return bases
+        bases = re.sub("[A-Z]", "N", bases)
+    may_be_short = is_start or (follows and not bases.isupper())
+    return "imposed", line._replace(text=bases.ljust(size * may_be_short, "N"))
 
 
-def puzzle_at(line: Line, name: str, target: str, locks: str) -> Puzzle:
-    try:
-        return make_puzzle(name, target, locks)
-    except InputError as error:
-        raise line.error(str(error)) from None
+def is_mixed(bases: str) -> bool:
+    return bool(re.search("[acgut]", bases) and re.search("[ACGUT]", bases))

@@ -5,8 +5,8 @@ import re
 from pathlib import Path
 
 from nsearch import datasets
-from nsearch.errors import InputError, whole_number
-from nsearch.problems.rna.entries import read_entries
+from nsearch.errors import InputError, notice, whole_number
+from nsearch.problems.rna.entries import Outcome, read_entries
 from nsearch.problems.rna.puzzle import Puzzle, make_puzzle
 from nsearch.problems.rna.table import find_table, read_table
 from nsearch.problems.text import read_lines
@@ -28,8 +28,11 @@ def find(instance: str, version: int) -> list[Puzzle]:
         return [eterna100(int(match[1]), whole_number("the puzzle", match[2], 1, 100))]
     file, _, number = instance.rpartition(":")
     if os.path.isfile(file):
-        puzzles = read(Path(file), version)
-        return [puzzles[whole_number(f"the puzzle of {file}", number, 1, len(puzzles)) - 1]]
+        found = outcomes(Path(file), version)
+        picked = found[whole_number(f"the puzzle of {file}", number, 1, len(found)) - 1]
+        if isinstance(picked, InputError):
+            raise picked
+        return [picked]
     if not instance.strip() or 2 * sum(map(instance.count, "(.)[]{}<>")) > len(instance):
         return [make_puzzle(instance.strip(), instance.strip())]
     if os.path.exists(instance):
@@ -41,7 +44,23 @@ def find(instance: str, version: int) -> list[Puzzle]:
 
 
 def read(path: Path, version: int = 2) -> list[Puzzle]:
-    """Every puzzle in the file. Of a table with V1 and V2 targets, those of `version`."""
+    """The file's good puzzles. A bad one is named in a notice, unless all are bad."""
+    found = outcomes(path, version)
+    errors = {at: each for at, each in enumerate(found, 1) if isinstance(each, InputError)}
+    if len(errors) == len(found):
+        raise errors[1]
+    for number, error in errors.items():
+        notice(f"{error}. Puzzle {number} is left out")
+    return [each for each in found if isinstance(each, Puzzle)]
+
+
+def numbers(path: Path, version: int) -> list[int]:
+    """The n of ``FILE:n`` for each puzzle that `read` gives."""
+    return [at for at, each in enumerate(outcomes(path, version), 1) if isinstance(each, Puzzle)]
+
+
+def outcomes(path: Path, version: int) -> list[Outcome]:
+    """Each entry's puzzle or error. Of a table with V1 and V2 targets, those of `version`."""
     lines = read_lines(path, comments=True)
     if table := find_table(lines):
         return read_table(*table, version)
