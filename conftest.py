@@ -47,5 +47,6 @@ def pytest_collection_modifyitems(items):
 @pytest.fixture
 def eager_threads(monkeypatch):
     """Share even the smallest search between threads or processes."""
-    for name in ("WORTH_A_THREAD", "WORTH_A_PROCESS", "WORTH_STARTING_PROCESSES"):
-        monkeypatch.setattr(f"nsearch.engine.parallel.{name}", 0)
+    for name in ("WORTH_A_THREAD", "WORTH_A_PROCESS"):
+        monkeypatch.setattr(f"nsearch.engine.threads.{name}", 0)
+    monkeypatch.setattr("nsearch.engine.walker.WORTH_STARTING_PROCESSES", 0)

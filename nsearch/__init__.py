@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from nsearch.moved import Forwarder
 
 if TYPE_CHECKING:
-    from nsearch.engine.compiler import compiled
+    from nsearch.compiling.marks import compiled
     from nsearch.engine.node import Node
     from nsearch.engine.scratch import scratch
     from nsearch.errors import InputError
@@ -45,7 +45,7 @@ _HOMES = {
     "Node": "engine.node",
     "Result": "solving.result",
     "check_problem": "solving.diagnosis",
-    "compiled": "engine.compiler",
+    "compiled": "compiling.marks",
     "fold": "problems.rna.folding.fold",
     "grid": "experiments.frames",
     "load": "problems",

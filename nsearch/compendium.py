@@ -12,7 +12,7 @@ from typing import Any
 import pandas as pd
 
 from nsearch import datasets, problems
-from nsearch.engine.fingerprint import PACKAGE
+from nsearch.compiling.fingerprint import PACKAGE
 from nsearch.errors import InputError, unknown
 from nsearch.experiments import config as configs
 from nsearch.experiments.frames import frame

@@ -13,14 +13,14 @@ MOVED = {
     **{name: f"solving.{name}" for name in SOLVING},
     "search": "solving.solve",
     "text": "problems.text",
-    "algorithms.sampling": "engine.sampling",
-    "algorithms.selection": "engine.selection",
+    "algorithms.sampling": "engine.playouts",
+    "algorithms.selection": "algorithms.beam_selection",
     "report.site": "workflow.site",
     "strategies": "beyond",
-    "strategies.grow": "beyond.snake_grow",
-    "strategies.polish": "beyond.tsptw_polish",
-    "strategies.redraw": "beyond.graeco_latin_redraw",
-    "strategies.repair": "beyond.rna_repair",
+    "strategies.grow": "beyond.snake.grow",
+    "strategies.polish": "beyond.tsptw.polish",
+    "strategies.redraw": "beyond.graeco_latin.redraw",
+    "strategies.repair": "beyond.rna.repair",
 }
 
 

@@ -19,10 +19,11 @@ T = TypeVar("T")
 
 # What each method's inherited helpers assume. A subclass that overrides the one loses the others.
 RESTS_ON = {
-    "moves": ("best_move", "legal", "tie", "prior"),
+    "moves": ("best_move", "nsearch_legal", "nsearch_tie", "prior"),
     "score": ("bound", "guide"),
     "play": ("bound",),
 }
+NEGATIVE_MOVE = "`moves` writes a move below 0: a compiled problem's moves are whole numbers from 0"
 SHORT_FORMS = {"prior": 2, "code": 2, "guide": 1}  # how many arguments a plain problem's takes
 
 
@@ -99,7 +100,11 @@ class Defaults:
         return self.solution(replay(self, path))
 
     def best_move(self: Any, state: State, moves: Moves) -> int:
-        return moves[0] if self.moves(state, moves) else -1
+        if self.moves(state, moves) == 0:
+            return -1
+        if moves[0] < 0:
+            raise InputError(NEGATIVE_MOVE)
+        return moves[0]
 
     def bound(self, state: State) -> float:
         return math.inf
@@ -119,18 +124,22 @@ class Defaults:
     def resource(self, state: State) -> float:
         return 0.0
 
-    # These three serve a heuristic given to `solve`: see `nsearch.engine.steering`.
+    # The rest serve a heuristic given to `solve`. Their names are none that a user would choose.
 
-    def legal(self: Any, state: State, moves: Moves) -> int:
-        """The moves, in any order that `tie` can set right."""
-        return self.own_moves(state, moves)
+    def nsearch_facts(self, state: State) -> tuple[Any, Any]:
+        """The problem and the state, as a heuristic sees them."""
+        return self, state
 
-    def tie(self, state: State, move: int) -> int:
+    def nsearch_move(self, state: State, move: int) -> Any:
+        return move
+
+    def nsearch_legal(self: Any, state: State, moves: Moves) -> int:
+        """The moves, in any order that `nsearch_tie` can set right."""
+        return self.nsearch_own_moves(state, moves)
+
+    def nsearch_tie(self, state: State, move: int) -> int:
         """Lower for the move that the problem's own heuristic puts first."""
         return 0
-
-    def rate(self: Any, state: State, move: int) -> float:
-        return self.heuristic(self, state, move)
 
 
 def replay(model: Model, path: Sequence[int]) -> State:
@@ -139,6 +148,10 @@ def replay(model: Model, path: Sequence[int]) -> State:
     for move in path:
         model.play(state, move)
     return state
+
+
+def is_model(problem: object) -> bool:
+    return hasattr(problem, "_nsearch_model")
 
 
 def require_methods(problem: object) -> None:
@@ -150,10 +163,10 @@ def require_methods(problem: object) -> None:
 
 def with_defaults(cls: type[T]) -> type[T]:
     """Give a model the optional parts that it lacks. (A NamedTuple cannot inherit them.)"""
-    if "_model" in vars(cls):
+    if "_nsearch_model" in vars(cls):
         return cls
     require_methods(cls)
-    is_subclass = hasattr(cls, "_model")
+    is_subclass = is_model(cls)
     for overridden, helpers in RESTS_ON.items():
         for name in helpers:
             inherits_own = getattr(cls, name, None) not in (None, vars(Defaults)[name])
@@ -167,7 +180,7 @@ def with_defaults(cls: type[T]) -> type[T]:
         method = getattr(cls, name)
         if inspect.isfunction(method) and len(inspect.signature(method).parameters) == 1 + count:
             setattr(cls, name, lengthened(method, count))
-    cls._model = True  # type: ignore[attr-defined]
+    cls._nsearch_model = True  # type: ignore[attr-defined]
     return cls
 
 
@@ -200,4 +213,4 @@ class Instance:
     heuristic: Any = field(default=None, repr=False)  # if it is not the problem's own
     may_run_as_python: bool = False  # whether a user's code that does not compile is interpreted
     # For a solution that `check` scores otherwise than the search: a harmless cause, if it has one.
-    excuses: Callable[[Any], str | None] = field(default=lambda _: None, repr=False)
+    excuses: Callable[[Any], str | None] | None = field(default=None, repr=False)

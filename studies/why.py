@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 
 import nsearch
-from nsearch.engine import plugins
+from nsearch import plugins
 from nsearch.problems.tsptw.model import tsptw
 from nsearch.problems.tsptw.reader import Network
 

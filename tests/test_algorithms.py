@@ -2,14 +2,18 @@
 
 import itertools
 import math
+import shutil
 import traceback
 from pathlib import Path
+from unittest import mock
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import nsearch
+from nsearch.engine import threads
 from nsearch.problems.tree import tree
 
 ALGORITHMS = ["playout", "lds", "ns", "dds", "climb", "nmcs", "gnrpa", "beam"]
@@ -127,7 +131,7 @@ def test_threads_give_the_answer_of_one(eager_threads, algorithm, model, level, 
 
 @pytest.mark.parametrize("algorithm", ["playout", "lds", "ns"])
 @given(uniform(), levels, st.none() | st.integers(0, 99))
-def test_a_tuned_twin_gives_the_printed_algorithms_answer(algorithm, model, level, seed):
+def test_the_fast_form_gives_the_printed_algorithms_answer(algorithm, model, level, seed):
     twin, printed = (
         nsearch.solve(model, None, algorithm, level, seed=seed, shortcuts=shortcuts)
         for shortcuts in (True, False)
@@ -136,17 +140,32 @@ def test_a_tuned_twin_gives_the_printed_algorithms_answer(algorithm, model, leve
     assert twin.playouts <= printed.playouts
 
 
-@pytest.mark.parametrize("algorithm", ["playout", "lds", "ns"])
+@pytest.mark.parametrize("algorithm", ["lds", "ns"])
 @pytest.mark.parametrize("shortcuts", [True, False])
-def test_without_shortcuts_the_printed_algorithm_is_what_runs(algorithm, shortcuts):
+def test_the_code_in_the_algorithms_file_is_what_runs(algorithm, shortcuts):
     class Traced(Ones):
         def score(self, state):
-            files.update(Path(frame.filename).name for frame in traceback.extract_stack())
+            frames.update((Path(f.filename).name, f.name) for f in traceback.extract_stack())
             return 0
 
-    files = set()
+    frames = set()
     nsearch.solve(Traced(), None, algorithm, 1, shortcuts=shortcuts, max_playouts=2)
-    assert (f"{algorithm}.py" in files) != shortcuts
+    running = {name for file, name in frames if file == f"{algorithm}.py"}
+    assert running == {f"fast_{algorithm}" if shortcuts else algorithm}
+
+
+@pytest.mark.parametrize("algorithm", ["lds", "ns"])
+def test_a_copy_outside_the_package_does_the_same_and_has_threads(
+    algorithm, tmp_path, eager_threads
+):
+    source = Path(nsearch.__file__).parent / f"algorithms/{algorithm}.py"
+    copy = f"{shutil.copy(source, tmp_path / f'my_{algorithm}.py')}:fast_{algorithm}"
+    model = tree(7, 3, np.random.default_rng(1).integers(0, 999, 3**7))
+    ours, theirs = (nsearch.solve(model, None, each, 2) for each in (algorithm, copy))
+    assert (theirs.score, theirs.playouts) == (ours.score, ours.playouts)
+    with mock.patch.object(threads, "work", wraps=threads.work) as work:
+        assert nsearch.solve(model, None, copy, 2, threads=2).score == ours.score
+    assert work.called
 
 
 @given(ragged, levels)

@@ -15,6 +15,7 @@ from test_algorithms import levels, outcome, uniform
 from test_own import Bits
 
 import nsearch
+from nsearch.compiling import kernels
 from nsearch.problems.tree import tree
 
 SMALL = tree(4, 3, [5, 1, 4, 1, 5, 9, 2, 6, 5, 3, 5, 8, 9, 7])
@@ -203,10 +204,11 @@ def test_a_users_kernel_is_cached_until_it_changes_or_is_damaged(tmp_path):
 
 
 def test_a_long_compile_says_so(monkeypatch, capsys):
-    def slow(function, *arguments, announce, **_):
-        announce()
+    def slow(function, *arguments, **options):
+        kernels.BUILDING.append("slow")
         time.sleep(0.3)
-        return function
+        kernels.BUILDING.remove("slow")
+        return kernels.kernel(function, *arguments, **options)
 
     monkeypatch.setattr("nsearch.engine.run.kernel", slow)
     monkeypatch.setattr("nsearch.solving.progress.DELAY", 0)

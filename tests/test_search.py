@@ -50,8 +50,8 @@ def test_shortcuts_and_threads_change_no_answer(
 
 @pytest.mark.parametrize("algorithm", ["lds", "ns"])
 def test_processes_that_join_a_search_midway_change_no_answer(algorithm, monkeypatch):
-    monkeypatch.setattr("nsearch.engine.parallel.WORTH_STARTING_PROCESSES", 0.002)
-    monkeypatch.setattr("nsearch.engine.parallel.WORTH_A_PROCESS", 0)
+    monkeypatch.setattr("nsearch.engine.walker.WORTH_STARTING_PROCESSES", 0.002)
+    monkeypatch.setattr("nsearch.engine.threads.WORTH_A_PROCESS", 0)
     one, two = (
         nsearch.solve("snake", 5, algorithm, 2, compile=False, threads=count) for count in (1, 2)
     )
@@ -59,9 +59,9 @@ def test_processes_that_join_a_search_midway_change_no_answer(algorithm, monkeyp
 
 
 def test_a_small_search_is_not_shared(monkeypatch):
-    monkeypatch.setattr("nsearch.engine.parallel.WORTH_A_THREAD", 60)
-    monkeypatch.setattr("nsearch.engine.parallel.WORTH_STARTING_PROCESSES", 60)
-    monkeypatch.delattr("nsearch.engine.parallel.Workers.start_pool")
+    monkeypatch.setattr("nsearch.engine.threads.WORTH_A_THREAD", 60)
+    monkeypatch.setattr("nsearch.engine.walker.WORTH_STARTING_PROCESSES", 60)
+    monkeypatch.delattr("nsearch.engine.threads.Threads.start_threads")
     for problem in (("snake", 6), ("rna", HARD_RNA)):
         one, two = (nsearch.solve(*problem, "ns", 1, threads=count) for count in (1, 2))
         assert (answer(one), one.playouts) == (answer(two), two.playouts)

@@ -9,7 +9,7 @@ import pytest
 from click.testing import CliRunner
 
 from nsearch.cli import main
-from nsearch.engine.fingerprint import meaning
+from nsearch.compiling.fingerprint import meaning
 from nsearch.errors import InputError, SolutionError, StoreError
 from nsearch.experiments import records, store
 from nsearch.experiments.grids import specs

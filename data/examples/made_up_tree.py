@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import nsearch
-from nsearch.engine.bits import noise
+from nsearch.compiling.bits import noise
 
 DEPTH, WIDTH = 30, 3
 

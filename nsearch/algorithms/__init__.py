@@ -1,19 +1,25 @@
-"""The algorithms as they are printed, a file each. None knows of any problem."""
+"""The algorithms, a file each. None knows of any problem."""
 
-from nsearch.algorithms import beam, climb, dds, gnrpa, lds, nmcs, ns, playout
-from nsearch.engine import parallel, tuned
-from nsearch.engine.nested import Nested
+from functools import cache
+from importlib import import_module
+from typing import Any
+
+from nsearch.engine.launch import OnNodes
 from nsearch.engine.run import Algorithm
+from nsearch.errors import one_of
 
-LDS = Nested(lds.lds, tuned.lds, parallel.up_the_path)
-NS = Nested(ns.ns, tuned.ns, parallel.down_the_line, commits=True)
-ALGORITHMS: dict[str, Algorithm] = {
-    "playout": Nested(playout.playout, tuned.lds, walks=True),  # which at level 0 is a playout
-    "lds": LDS,
-    "ns": NS,
-    "dds": Nested(dds.dds),
-    "climb": Nested(climb.climb),
-    "nmcs": Nested(nmcs.nmcs),
-    "gnrpa": Nested(gnrpa.gnrpa, covers_tree=False),
-    "beam": beam.beam,
+NAMES = ("playout", "lds", "ns", "dds", "climb", "nmcs", "gnrpa", "beam")
+TRAITS: dict[str, dict[str, Any]] = {
+    "playout": {"walks": True},
+    "ns": {"commits": True},
+    "gnrpa": {"covers_tree": False},
 }
+
+
+@cache
+def built_in(name: str) -> Algorithm:
+    """The function of that name in the file of that name, and its fast form if it has one."""
+    file = import_module(f"nsearch.algorithms.{one_of('algorithm', name, NAMES)}")
+    if name == "beam":
+        return file.beam
+    return OnNodes(getattr(file, name), getattr(file, f"fast_{name}", None), **TRAITS.get(name, {}))

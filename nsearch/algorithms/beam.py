@@ -5,10 +5,10 @@ It holds many states of one depth at once, which a `Node` cannot, so it is writt
 
 from typing import Any
 
-from nsearch.engine.layer import MAX_BYTES, Layer, max_width
-from nsearch.engine.nested import first_playout
+from nsearch.algorithms.beam_layer import MAX_BYTES, Layer, max_width
+from nsearch.algorithms.beam_selection import select
+from nsearch.engine.launch import first_playout
 from nsearch.engine.run import Found, Path, Run
-from nsearch.engine.selection import select
 
 
 def beam(run: Run, model: Any, level: int, prefix: Path = ()) -> Found:

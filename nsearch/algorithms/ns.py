@@ -18,3 +18,35 @@ def ns(node: nsearch.Node, level: int) -> float:
                 best_score, best_rank = score, rank
         node = node.child(best_rank)
     return best_score  # the score of the terminal node that it has reached
+
+
+@nsearch.compiled
+def fast_ns(node: nsearch.Node, level: int, floor: float = -math.inf) -> float:
+    """The same answer for less work, on any number of threads. This is what runs by default.
+
+    It takes three shortcuts. A forced move needs no score. A state whose bound is under `floor`
+    has already lost, one level up. And the search that won the last step followed a `line` of
+    moves: after the next move on that line, it would only follow the rest again, to the same score.
+    """
+    if node.is_shared(level):
+        return node.share(level, floor)
+    if level == 0:
+        return node.playout(floor=floor)
+    best_score, line, has_line = -math.inf, node.path, False
+    while not (node.bound < floor or node.terminal):
+        knows_a_move, known_move = has_line, line[node.depth] if has_line else 0
+        best_rank, wins_ties = 0, True  # of equal scores, the first wins
+        for rank in range(node.width if node.width > 1 else 0):
+            if knows_a_move and node.move(rank) == known_move:
+                if wins_ties:
+                    best_rank, wins_ties = rank, False
+                continue
+            score = fast_ns(node.child(rank), level - 1, best_score)
+            if score > best_score or (score == best_score and wins_ties):
+                best_score, best_rank, wins_ties = score, rank, False
+                line, has_line = node.last_path(), True
+        node = node.child(best_rank)
+    if not has_line:
+        return node.playout(floor=floor)
+    node.end_here()
+    return -math.inf if node.bound < floor else best_score

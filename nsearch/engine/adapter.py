@@ -1,18 +1,24 @@
 """Gives a plain Python problem the form of a `Model`, which is all that the algorithms know."""
 
 import math
+from functools import partial
 from typing import Any
 
+from nsearch.engine.playouts import exact
 from nsearch.errors import InputError
-from nsearch.problem import Moves, State, require_methods, with_defaults
+from nsearch.problem import Moves, State, is_model, require_methods, with_defaults
 
 
 def as_model(problem: Any) -> Any:
     """What the algorithms search: the problem itself, or an adapter if it is a plain one."""
-    if not hasattr(problem, "_model"):
+    if not is_model(problem):
         return Adapter(problem)
     with_defaults(type(problem))  # for a subclass that has no decorator of its own
     return problem
+
+
+def of_plain_state(method: Any, state: State, *_: Any) -> Any:
+    return method(state[0])
 
 
 @with_defaults
@@ -21,24 +27,25 @@ class Adapter:
 
     def __init__(self, plain: Any) -> None:
         require_methods(plain)
-        self.plain = plain
+        self.nsearch_plain = plain
         self.goal = getattr(plain, "goal", math.inf)
         self.max_codes = getattr(plain, "max_codes", 0)
         self.numbers: dict[Any, int] = {}
+        self.keys: dict[Any, int] = {}
         for name in ("bound", "guide", "resource"):
             if method := self.optional(name):
-                setattr(self, name, lambda state, *_, method=method: method(state[0]))
+                setattr(self, name, partial(of_plain_state, method))
 
     def optional(self, name: str) -> Any:
-        method = getattr(self.plain, name, None)
+        method = getattr(self.nsearch_plain, name, None)
         return method if callable(method) else None
 
     def start(self) -> State:
-        return [self.plain.start(), None]
+        return [self.nsearch_plain.start(), None]
 
     def listed(self, state: State) -> list[Any]:
         if state[1] is None:
-            state[1] = list(self.plain.moves(state[0]))
+            state[1] = list(self.nsearch_plain.moves(state[0]))
         return state[1]
 
     def moves(self, state: State, moves: Moves) -> int:
@@ -51,16 +58,19 @@ class Adapter:
         return 0 if self.listed(state) else -1
 
     def play(self, state: State, move: int) -> None:
-        state[:] = self.plain.play(state[0], self.listed(state)[move]), None
+        state[:] = self.nsearch_plain.play(state[0], self.listed(state)[move]), None
 
     def score(self, state: State) -> float:
-        score = float(self.plain.score(state[0]))
+        score = exact(self.nsearch_plain.score(state[0]))
         if math.isnan(score):
             raise InputError(f"the score of {state[0]!r} is NaN")
         return score
 
-    def rate(self: Any, state: State, move: int) -> float:
-        return self.heuristic(self.plain, state[0], self.listed(state)[move])
+    def nsearch_facts(self, state: State) -> tuple[Any, Any]:
+        return self.nsearch_plain, state[0]
+
+    def nsearch_move(self, state: State, move: int) -> Any:
+        return self.listed(state)[move]
 
     def solution(self, state: State) -> Any:
         return (self.optional("solution") or (lambda plain_state: plain_state))(state[0])
@@ -77,8 +87,9 @@ class Adapter:
         return (depth << 16) + self.number(move)
 
     def key(self, state: State) -> int:
+        """A number for each different key since `keys` was last emptied. Hashes could collide."""
         key = self.optional("key")
-        return hash(key(state[0])) & (2**63 - 1) if key else -1
+        return self.keys.setdefault(key(state[0]), len(self.keys)) if key else -1
 
     def number(self, label: Any) -> int:
         if isinstance(label, int) and abs(label) < 2**32:

@@ -32,14 +32,18 @@ def in_deep_thread(target: Callable[..., None], *arguments: Any) -> Future[None]
                 sys.setrecursionlimit(usual)
         outcome.set_exception(failure) if failure else outcome.set_result(None)
 
+    with_deep_stack(lambda: threading.Thread(target=run, daemon=True).start())
+    return outcome
+
+
+def with_deep_stack(start_thread: Callable[[], object]) -> None:
     with LOCK:
         usual_size = threading.stack_size()
         try:
             for size in STACKS:
                 with contextlib.suppress(*[RuntimeError, ValueError] * (size > 0)):
                     threading.stack_size(size)
-                    threading.Thread(target=run, daemon=True).start()
+                    start_thread()
                     break
         finally:
             threading.stack_size(usual_size)
-    return outcome

@@ -3,7 +3,7 @@
 import math
 import random
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -11,13 +11,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from nsearch.engine.callbacks import listen
-from nsearch.engine.compiler import is_compiled
-from nsearch.engine.kernels import kernel
-from nsearch.engine.workspace import Search, descend, new_search
+from nsearch.compiling.callbacks import listen
+from nsearch.compiling.kernels import kernel
+from nsearch.compiling.marks import is_compiled
+from nsearch.engine.memory import Search, descend, new_search
+from nsearch.engine.steps import MAX_LEVEL
 from nsearch.errors import InputError
 
-MAX_LEVEL = 200
 MAX_HISTORY = 10_000
 NO_LIMIT = 2**62
 LAYOUT_FLAGS = 0x403  # of an array: C order, Fortran order, writable
@@ -50,7 +50,7 @@ class Run:
     shortcuts: bool = True
     compile: bool = True
     compile_algorithm: bool = True  # without it, only the steps on the model are compiled
-    algorithms: Mapping[str, Algorithm] = field(default_factory=dict)  # for `Node.search`
+    built_in: Any = None  # from a name to an algorithm, for `Node.search`
 
     time_limit: float = math.inf  # for a method that plans its time. `stop` enforces it
     stop: np.ndarray = field(default_factory=lambda: np.zeros(1, np.uint8))
@@ -124,12 +124,11 @@ class Run:
                 self.kernels[key] = kernel(function, *arguments, allocates=allocates)
         return self.kernels[key]
 
-    def workspace(self, model: Any, level: int, prefix: Sequence[int] = ()) -> Search:
+    def workspace(self, model: Any, prefix: Sequence[int] = ()) -> Search:
         """A search that stands at the end of `prefix`, with what is left of the budget."""
-        search = new_search(model, level, self.stop)
+        search = new_search(model, self.stop)
         tally = search.tally
-        tally.max_playouts, tally.goal = self.max_playouts - self.playouts, model.goal
-        tally.best, tally.best_length = -math.inf, -1
+        tally.max_playouts = self.max_playouts - self.playouts
         tally.seed = -1 if self.seed is None else self.seed
         tally.draws, tally.bias, tally.shortcuts = self.playouts << 16, self.bias, self.shortcuts
         tally.listener, tally.heard = listen(self), self.best[0] if self.best else -math.inf
@@ -139,9 +138,9 @@ class Run:
             step(model, search, depth, move)
         return search
 
-    def open(self, model: Any, level: int, prefix: Sequence[int] = ()) -> Search:
+    def open(self, model: Any, prefix: Sequence[int] = ()) -> Search:
         """A workspace whose playouts count, until it is closed."""
-        return self.watch(model, self.workspace(model, level, prefix))
+        return self.watch(model, self.workspace(model, prefix))
 
     def watch(self, model: Any, search: Search) -> Search:
         self.active = [*self.active, (model, search)]
@@ -205,4 +204,4 @@ def best_of(search: Search) -> Found:
 
 def folds_of(model: Any) -> int:
     """How many sequences the model has folded, if it is one that folds."""
-    return model._folds() if hasattr(model, "_folds") else 0
+    return model._nsearch_folds() if hasattr(model, "_nsearch_folds") else 0

@@ -4,9 +4,8 @@ from functools import cached_property
 from importlib.metadata import version
 from typing import Any
 
-from nsearch import problems
-from nsearch.engine import plugins
-from nsearch.engine.fingerprint import digest
+from nsearch import plugins, problems
+from nsearch.compiling.fingerprint import digest
 from nsearch.experiments import versions
 from nsearch.experiments.own_code import OwnCode
 

@@ -10,7 +10,7 @@ import jsonschema
 import yaml
 
 from nsearch import datasets
-from nsearch.engine.fingerprint import digest
+from nsearch.compiling.fingerprint import digest
 from nsearch.errors import InputError, notice, unknown
 from nsearch.experiments.grids import specs
 from nsearch.experiments.spec import Spec

@@ -3,8 +3,8 @@
 import numpy as np
 
 from nsearch import problems
+from nsearch.compiling.marks import is_compiled
 from nsearch.engine.adapter import as_model
-from nsearch.engine.compiler import is_compiled
 from nsearch.experiments.spec import Spec, benchmark_files
 from nsearch.problem import Model
 

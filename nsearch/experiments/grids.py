@@ -12,8 +12,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from nsearch import problems
-from nsearch.engine import plugins
+from nsearch import plugins, problems
 from nsearch.errors import InputError, one_of
 from nsearch.experiments.spec import Spec, benchmark_files, short
 from nsearch.solving import methods

@@ -16,8 +16,8 @@ from pathlib import Path
 from types import CodeType
 from typing import Any
 
-from nsearch.engine import plugins
-from nsearch.engine.fingerprint import PACKAGE, digest, meaning, without_docstrings
+from nsearch import plugins
+from nsearch.compiling.fingerprint import PACKAGE, digest, meaning, without_docstrings
 
 INSTALLED = [PACKAGE, *(Path(sysconfig.get_path(name)) for name in ("stdlib", "platstdlib"))]
 CONSTANT = (int, float, complex, str, bytes)

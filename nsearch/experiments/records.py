@@ -8,7 +8,7 @@ from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
-from nsearch.engine.fingerprint import PACKAGE
+from nsearch.compiling.fingerprint import PACKAGE
 from nsearch.errors import InputError
 from nsearch.experiments.spec import Record, Spec
 from nsearch.problems import load

@@ -7,9 +7,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from nsearch import datasets, problems
-from nsearch.engine import plugins
-from nsearch.engine.fingerprint import digest
+from nsearch import datasets, plugins, problems
+from nsearch.compiling.fingerprint import digest
 from nsearch.experiments.code import Code
 from nsearch.experiments.own_code import pickled
 from nsearch.solving import methods

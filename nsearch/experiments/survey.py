@@ -8,12 +8,11 @@ import numpy as np
 import pandas as pd
 
 from nsearch import problems
-from nsearch.algorithms import ALGORITHMS
+from nsearch.algorithms import built_in
 from nsearch.engine.adapter import as_model
-from nsearch.engine.nested import first_playout
+from nsearch.engine.launch import first_playout
+from nsearch.engine.memory import expand
 from nsearch.engine.run import Algorithm, Found, Path, Run, listed
-from nsearch.engine.steering import steered
-from nsearch.engine.workspace import expand
 from nsearch.solving import methods
 from nsearch.solving.settings import Settings
 
@@ -73,22 +72,21 @@ def trace(problem: Any, instance: Any, algorithm: Any, level: int, **options: An
     and the score of a `playout` after it. A rank above 0 is a discrepancy.
     """
     run, model, search = prepared(problem, instance, Settings(algorithm, level), options)
-    path, rows, shown = search(run, model, level).path, [], []
-    narrator = steered(model, lambda _problem, _state, move: shown.append(move) or 0)  # type: ignore
+    path, rows = search(run, model, level).path, []
     state = model.start()
     for depth, move in enumerate(path):
         moves = moves_at(run, model, path[:depth])
-        narrator.rate(state, move)
+        shown = model.nsearch_move(state, move)
         model.play(state, move)
         playout = ask(first_playout, run, model, path[: depth + 1]).score
-        rows.append((shown[-1], moves.index(move), len(moves), playout))
+        rows.append((shown, moves.index(move), len(moves), playout))
     steps = pd.RangeIndex(1, len(path) + 1, name="step")
     return pd.DataFrame(rows, steps, columns=["move", "rank", "width", "playout"])
 
 
 def prepared(problem: Any, instance: Any, settings: Settings, options: Any) -> tuple[Run, Any, Any]:
     model = as_model(problems.load(problem, instance, **options)[0].model(settings.seed))
-    run = Run(compile=not numba.config.DISABLE_JIT, algorithms=ALGORITHMS)
+    run = Run(compile=not numba.config.DISABLE_JIT, built_in=built_in, seed=settings.seed)
     return run, model, methods.find(settings.algorithm, {})
 
 
@@ -98,5 +96,5 @@ def ask(search: Algorithm, run: Run, *arguments: Any) -> Found:
 
 
 def moves_at(run: Run, model: Any, path: Path) -> Path:
-    search = run.workspace(model, 0, path)
+    search = run.workspace(model, path)
     return listed(search.moves[len(path)], expand(model, search, len(path)))

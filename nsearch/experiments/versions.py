@@ -15,8 +15,8 @@ from functools import cache
 from pathlib import Path
 
 from nsearch import problems
-from nsearch.algorithms import ALGORITHMS
-from nsearch.engine.fingerprint import PACKAGE, meaning, sources, text_of
+from nsearch.algorithms import NAMES as ALGORITHMS
+from nsearch.compiling.fingerprint import PACKAGE, meaning, sources, text_of
 from nsearch.solving import methods
 
 FILE = Path(__file__).with_name("versions.json")
@@ -25,7 +25,7 @@ OWN = "own"  # stands for a user's problem or algorithm
 
 
 def files_of(problem: str, algorithm: str) -> list[Path]:
-    modules = ["nsearch.engine.nested", "nsearch.engine.steering"]
+    modules = ["nsearch.engine.launch", "nsearch.engine.heuristics"]
     if problem != OWN:
         modules.append(problems.module_of(problem).__name__)
     if algorithm in methods.strategies_of(problem):

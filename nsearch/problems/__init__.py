@@ -6,12 +6,12 @@ Its `HEURISTICS` are those that reorder its moves, by name.
 
 import inspect
 from dataclasses import replace
+from functools import partial
 from importlib import import_module
 from typing import Any
 
-from nsearch.engine import plugins
+from nsearch import plugins
 from nsearch.engine.scratch import with_own_scratch
-from nsearch.engine.steering import steered
 from nsearch.errors import InputError, one_of
 from nsearch.problem import Instance, require_methods
 
@@ -95,9 +95,17 @@ def with_heuristic(instance: Instance, heuristic: Any) -> Instance:
         raise InputError(f"{instance.name} was loaded with a heuristic, and cannot take another")
     if instance.options.get("model") == "transversals" and instance.check:
         raise InputError("the model transversals takes no heuristic: use the model cells")
-    return replace(
-        instance, model=lambda seed: steered(instance.model(seed), function), heuristic=heuristic
-    )
+    return replace(instance, model=partial(model_with, instance, function), heuristic=heuristic)
+
+
+def model_with(instance: Instance, heuristic: Any, seed: int | None) -> Any:
+    from nsearch.engine.heuristics import steered
+
+    return steered(instance.model(seed), heuristic)
+
+
+def model_of_own(problem: Any, seed: int | None) -> Any:
+    return with_own_scratch(problem)
 
 
 def load_own(problem: Any, instance: Any, options: dict[str, Any]) -> list[Instance]:
@@ -112,7 +120,7 @@ def load_own(problem: Any, instance: Any, options: dict[str, Any]) -> list[Insta
     require_methods(made)
     name = plugins.name_of(problem if isinstance(problem, str) else made)
     title = name if instance is None else str(instance)
-    return [Instance(name, title, lambda _: with_own_scratch(made), options)]
+    return [Instance(name, title, partial(model_of_own, made), options)]
 
 
 def construct(maker: Any, instance: Any, options: dict[str, Any]) -> Any:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from nsearch.engine.compiler import compiled
+from nsearch.compiling.marks import compiled
 from nsearch.errors import InputError, SolutionError, whole_number
 from nsearch.problem import Instance, Moves, State
 

@@ -8,10 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from nsearch.compiling.marks import is_compiled
 from nsearch.engine.adapter import as_model
-from nsearch.engine.compiler import is_compiled
-from nsearch.engine.workspace import buffer_size
+from nsearch.engine.memory import buffer_size
+from nsearch.engine.scratch import Scratch
 from nsearch.errors import InputError
+from nsearch.problem import is_model
 from nsearch.problems import load
 from nsearch.solving.solve import solve
 
@@ -27,18 +29,18 @@ RANDOM_SCORE = (
 def check_problem(problem: Any, instance: Any = None, **options: Any) -> str:
     """Walk the problem's tree at random, and raise an `InputError` that names the first mistake.
 
-    It finds a method that changes a shared state, moves or scores that do not repeat, a score that
-    is NaN, a wrong bound, a tree without end, an optional method with the wrong arguments and, for
+    It finds a method that changes a shared state, moves or scores that do not repeat, a score,
+    prior or bound that is NaN, a wrong bound, a tree without end, an optional method with the wrong arguments and, for
     a compiled problem, an index out of bounds or a `play` that returns its state.
     """
     subject = load(problem, instance, **options)[0].model(None)
-    view = FlatView(as_model(subject)) if hasattr(subject, "_model") else subject
+    view = FlatView(as_model(subject)) if is_model(subject) else subject
     rng, walks, steps = random.Random(0), 0, 0
     with np.errstate(over="ignore"):
         while walks < 3 or (walks < WALKS and steps < STEPS):
             # The first and the last move at every step, and then any.
             choose = (lambda _: 0, lambda count: count - 1, rng.randrange)[min(walks, 2)]
-            steps += Walk(view, subject).check(choose)
+            steps += Descent(view, subject).check(choose)
             walks += 1
     if is_compiled(subject):
         fast, slow = (
@@ -52,7 +54,7 @@ def check_problem(problem: Any, instance: Any = None, **options: Any) -> str:
     return f"No mistake found in {walks} walks of {steps:,} moves in all."
 
 
-class Walk:
+class Descent:
     """From the root to a leaf, and then again by the same choices."""
 
     def __init__(self, view: Any, subject: Any) -> None:
@@ -87,7 +89,9 @@ class Walk:
             if snapshot(self.moves(state)) != snapshot(moves):
                 raise self.fault("the order of the moves does not repeat for one state")
             if callable(getattr(self.view, "bound", None)):
-                bound = min(bound, self.call("bound", state))
+                if math.isnan(own := self.call("bound", state)):
+                    raise self.fault("the `bound` is NaN: where there is none, return inf")
+                bound = min(bound, own)
             if self.depth < 3:
                 self.try_optional(state, moves[0])
             trail.append((snapshot(moves), choose(len(moves))))
@@ -122,9 +126,11 @@ class Walk:
                     expected = "(state, move)" if name in ("prior", "code") else "(state)"
                     raise self.fault(f"`{name}` must take {expected}") from None
                 try:
-                    method(*arguments)
+                    answer = method(*arguments)
                 except IndexError as error:
                     raise self.fault(f"`{name}` uses an index out of bounds ({error})") from error
+                if name in ("prior", "resource") and math.isnan(answer):
+                    raise self.fault(f"the `{name}` is NaN")
 
     def score(self, state: Any) -> float:
         score = self.call("score", state)
@@ -183,6 +189,8 @@ class FlatView:
 
 def snapshot(thing: Any, depth: int = 8) -> Any:
     """The present value of an object, in a form that can be compared."""
+    if isinstance(thing, Scratch):
+        return None
     if isinstance(thing, np.ndarray | np.void):
         names = thing.dtype.names
         return [snapshot(thing[name]) for name in names] if names else repr(thing.tolist())

@@ -8,34 +8,25 @@ from importlib import import_module
 from numbers import Integral, Real
 from typing import Any
 
-from nsearch.algorithms import ALGORITHMS
-from nsearch.engine import plugins
-from nsearch.engine.compiler import is_compiled
-from nsearch.engine.nested import Nested
+from nsearch import algorithms, plugins, problems
+from nsearch.compiling.marks import is_compiled
+from nsearch.engine.launch import OnNodes
 from nsearch.engine.run import Algorithm
 from nsearch.errors import InputError, one_of
 from nsearch.problem import Instance
-
-# Each problem's own methods. `nsearch/beyond/PROBLEM_METHOD.py` holds each.
-STRATEGIES = {
-    "tsptw": ("polish", "splice"),
-    "rna": ("repair", "learn"),
-    "snake": ("grow", "anneal"),
-    "graeco-latin": ("redraw", "rotate"),
-}
 
 
 def find(algorithm: Any, parameters: Mapping[str, Any] | None = None) -> Algorithm:
     """A built-in algorithm, or a user's: a callable, or its ``module:name``."""
     found: Any = plugins.find(algorithm) if plugins.is_plugin(algorithm) else algorithm
     if isinstance(found, str):
-        found = ALGORITHMS[one_of("algorithm", found, ALGORITHMS)]
+        found = algorithms.built_in(found)
     elif not callable(found):
         raise InputError(f"{algorithm!r} is not an algorithm: it cannot be called as (root, level)")
     elif isinstance(found, partial) and is_compiled(found.func) and not found.args:
-        found = Nested(found.func, covers_tree=False, parameters=found.keywords)
+        found = OnNodes(found.func, covers_tree=False, parameters=found.keywords)
     else:
-        found = Nested(found, covers_tree=False)
+        found = OnNodes(found, covers_tree=False)
     if parameters is None:
         return found
     known, name = parameters_of(found), plugins.name_of(algorithm)
@@ -50,7 +41,7 @@ def find(algorithm: Any, parameters: Mapping[str, Any] | None = None) -> Algorit
 
 def parameters_of(algorithm: Algorithm) -> dict[str, inspect.Parameter]:
     """Those after the node and the level."""
-    if not isinstance(algorithm, Nested):
+    if not isinstance(algorithm, OnNodes):
         return {}
     function, skipped = algorithm.function, 2
     if inspect.isclass(function):
@@ -64,7 +55,7 @@ def parameters_of(algorithm: Algorithm) -> dict[str, inspect.Parameter]:
 
 def check_parameter(algorithm: str, parameter: inspect.Parameter, value: Any) -> None:
     """A built-in algorithm's value must be of its default's kind."""
-    if algorithm not in ALGORITHMS:
+    if algorithm not in algorithms.NAMES:
         return
     if isinstance(parameter.default, bool):
         right, expected = isinstance(value, bool), "true or false"
@@ -77,8 +68,10 @@ def check_parameter(algorithm: str, parameter: inspect.Parameter, value: Any) ->
 
 
 def strategies_of(problem: Any) -> tuple[str, ...]:
+    """The problem's own methods, the first one first. Each is in `beyond/PROBLEM/METHOD.py`."""
     name = problem.problem if isinstance(problem, Instance) else problem
-    return STRATEGIES.get(name, ()) if isinstance(name, str) else ()
+    is_ours = isinstance(name, str) and name in problems.NAMES
+    return getattr(problems.module_of(name), "METHODS", ()) if is_ours else ()
 
 
 def default(problem: Any, max_playouts: int | None = None) -> str:
@@ -87,7 +80,7 @@ def default(problem: Any, max_playouts: int | None = None) -> str:
 
 
 def module_of_strategy(problem: str, name: str) -> str:
-    return f"nsearch.beyond.{problem.replace('-', '_')}_{name}"
+    return f"nsearch.beyond.{problem.replace('-', '_')}.{name}"
 
 
 def strategy(problem: str, name: str) -> Callable[..., None]:

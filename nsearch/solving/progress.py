@@ -6,7 +6,7 @@ import sys
 import time
 from typing import Any, Self
 
-from nsearch.engine.kernels import BUILDING
+from nsearch.compiling.kernels import BUILDING
 from nsearch.engine.run import NO_LIMIT, Run
 from nsearch.errors import notice
 
@@ -38,7 +38,9 @@ class Progress:
         if not BUILDING:
             self.idle_since = time.monotonic()
         elif self.tells and time.monotonic() - self.idle_since > DELAY:
-            notice("compiling this search, which takes some seconds. Later runs will reuse it")
+            notice(
+                "compiling this search, which can take up to half a minute. Later runs will reuse it"
+            )
             self.tells = False
         if not self.shown or run.seconds < DELAY:
             return

@@ -85,7 +85,7 @@ class Result:
             module = import_module(f"{problems.module_of(self.problem).__name__}.picture")
             return module.draw(self._searched, self.solution)
         model = self._searched.model(None)
-        if callable(own := getattr(getattr(model, "plain", model), "plot", None)):
+        if callable(own := getattr(getattr(model, "nsearch_plain", model), "plot", None)):
             return own(self.solution)
         return look.text_figure(f"{self.instance}: score {self.score:.10g}", str(self.solution))
 

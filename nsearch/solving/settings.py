@@ -3,15 +3,14 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from itertools import chain
 from typing import Any
 
-from nsearch.engine.run import MAX_LEVEL
+from nsearch.engine.steps import MAX_LEVEL
 from nsearch.errors import InputError, one_of, whole_number
-from nsearch.solving.methods import STRATEGIES
+from nsearch.plugins import is_plugin
 
 DEFAULT_SECONDS = 10.0
-TIMED = (None, "nmcs", "gnrpa", "beam", *chain(*STRATEGIES.values()))  # get those, not a level
+BY_LEVEL = ("playout", "lds", "ns", "dds", "climb")  # our other algorithms get those seconds
 RANGES = {
     "level": (0, MAX_LEVEL),
     "max_playouts": (1, 2**62),
@@ -55,7 +54,8 @@ class Settings:
         if self.algorithm is None and self.level is not None:
             raise InputError("a level needs an algorithm, such as ns or lds")
         if self.level is None and self.time_limit is None and self.max_playouts is None:
-            if self.algorithm in TIMED:
+            is_ours = isinstance(self.algorithm, str | None) and not is_plugin(self.algorithm)
+            if is_ours and self.algorithm not in BY_LEVEL:
                 values["time_limit"] = DEFAULT_SECONDS
             else:
                 values["level"] = 1

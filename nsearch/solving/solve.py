@@ -1,6 +1,7 @@
 """`solve`: the search runs in a thread, while this one keeps the clock, the bar and Ctrl-C."""
 
 import math
+import random
 import time
 from concurrent.futures import wait
 from contextlib import nullcontext
@@ -9,14 +10,16 @@ from typing import Any
 import numba
 import numpy as np
 
-from nsearch.algorithms import ALGORITHMS
-from nsearch.engine import plugins
+from nsearch import plugins
+from nsearch.algorithms import built_in
+from nsearch.compiling.numba_private import lent_generator
 from nsearch.engine.adapter import as_model
 from nsearch.engine.deep_thread import in_deep_thread
+from nsearch.engine.memory import LEAVE_AT_ONCE, TIME_IS_UP, OutOfBudget
 from nsearch.engine.run import NO_LIMIT, Point, Run, folds_of, raise_level
 from nsearch.errors import CompileError, InputError, SolutionError, notice, unknown
 from nsearch.problem import Defaults, Instance, replay
-from nsearch.problems import is_built_in, load, module_of, takes
+from nsearch.problems import is_built_in, is_users, load, module_of, takes
 from nsearch.solving import methods
 from nsearch.solving.progress import Progress
 from nsearch.solving.result import Result
@@ -66,7 +69,7 @@ def solve(
     bias
         The heuristic's weight in a random playout: 0 ignores it, and infinity always follows it.
     shortcuts
-        False runs the algorithms as they are printed, not their tuned twins, for the same answer.
+        False runs the algorithms as they are printed, without their shortcuts, for the same answer.
     parameters
         The algorithm's own, such as ``{"iterations": 30}`` for GNRPA.
     compile
@@ -111,7 +114,7 @@ def execute(
     budget, limit = settings.max_playouts or NO_LIMIT, settings.time_limit or math.inf
     compile = compile and not numba.config.DISABLE_JIT
     run = Run(budget, settings.threads, settings.seed, settings.bias, settings.shortcuts, compile)
-    run.algorithms, run.time_limit = ALGORITHMS, limit
+    run.built_in, run.time_limit = built_in, limit
     if cpu_time and settings.threads == 1 and not may_wait:
         run.timer = time.process_time
     outcome, interrupted = in_deep_thread(work, run, instance, algorithm, settings), False
@@ -126,10 +129,10 @@ def execute(
                 wait([outcome], min(0.1, max(left, 0.001)))
                 bar.update()
     except KeyboardInterrupt:
-        run.stop[0], interrupted = 1, True
+        run.stop[0], interrupted = TIME_IS_UP, True
         wait([outcome], PATIENCE)
     finally:
-        run.stop[0] = 1
+        run.stop[0] = LEAVE_AT_ONCE
     if outcome.done():
         outcome.result()  # raises what the search raised
     else:
@@ -145,8 +148,12 @@ def execute(
 def work(run: Run, instance: Instance, algorithm: Any, settings: Settings) -> None:
     is_strategy = algorithm in methods.strategies_of(instance.problem)
     try:
-        with np.errstate(over="ignore"):  # bit tricks wrap around, as they do when compiled
+        # Bit tricks wrap around, as they do when compiled. A heuristic's chance follows the seed.
+        with np.errstate(over="ignore"), lent_generator(random.Random(run.seed or 0)):
             (run_strategy if is_strategy else run_algorithm)(run, instance, algorithm, settings)
+    except OutOfBudget:  # in the middle of a plain problem's playout
+        run.cut_short = True
+        run.salvage()
     except IndexError as error:
         if str(error) != "index is out of bounds":  # Numba's words
             raise
@@ -175,6 +182,11 @@ def run_algorithm(run: Run, instance: Instance, algorithm: Any, settings: Settin
         check_guidance(run, instance, model, algorithm)
     while True:
         try:
+            if is_users(instance.heuristic) and run.compiles(model):
+                from nsearch.solving.both_ways import compare_heuristic
+
+                with run.paused():
+                    compare_heuristic(run, model, instance.heuristic)
             if settings.level is None:
                 raise_level(run, search, model)
             else:
@@ -194,7 +206,7 @@ def check_guidance(run: Run, instance: Instance, model: Any, algorithm: Any) -> 
     """Refuse a heuristic that the algorithm would ignore, and say when GNRPA has no prior."""
 
     def has_own(name: str) -> bool:
-        if hasattr(model, "plain"):
+        if hasattr(model, "nsearch_plain"):
             return model.optional(name) is not None
         return getattr(type(model), name) is not getattr(Defaults, name)
 
@@ -213,10 +225,10 @@ def conclude(run: Run, instance: Instance, algorithm: Any, level: Any, status: s
     assert run.best
     score, model, path = run.best
     with np.errstate(over="ignore"):
-        solution = model.report(path)
+        solution = report(run, model, path)
         checked = instance.check(solution) if instance.check else rescore(model, path)
     if not math.isclose(checked, score, rel_tol=1e-12, abs_tol=1e-12):
-        if not (excuse := instance.excuses(solution)):
+        if not (excuse := instance.excuses and instance.excuses(solution)):
             raise SolutionError(f"the search claims {score}, but its solution scores {checked}")
         notice(f"{excuse}. The score is {checked:.10g}, where the search had {score:.10g}")
         score, unsolved = checked, "complete" if status == "solved" else status
@@ -227,6 +239,18 @@ def conclude(run: Run, instance: Instance, algorithm: Any, level: Any, status: s
     details = instance.details(solution) if instance.details else {}
     details |= getattr(model, "details", {}) if instance.check else {}
     return Result(*names, status, score + 0.0, solution, *counts, instance, history, details)
+
+
+def report(run: Run, model: Any, path: tuple[int, ...]) -> Any:
+    """Python can take seconds to play the moves of a large square again. It then gets help."""
+    if not run.compiles(model) or type(model).report is not Defaults.report:
+        return model.report(path)
+    state, patience = model.start(), time.process_time() + 0.3
+    for move in path:
+        if time.process_time() > patience:
+            return model.solution(run.workspace(model, path).states[len(path)])
+        model.play(state, move)
+    return model.solution(state)
 
 
 def rescore(model: Any, path: tuple[int, ...]) -> float:

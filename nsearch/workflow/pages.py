@@ -9,7 +9,7 @@ from typing import Any
 
 from nsearch import datasets, problems
 from nsearch.compendium import GRIDS, assigned
-from nsearch.engine.fingerprint import PACKAGE, digest, meaning, text_of
+from nsearch.compiling.fingerprint import PACKAGE, digest, meaning, text_of
 from nsearch.errors import one_of
 from nsearch.experiments import config as configs
 from nsearch.experiments.grids import listed

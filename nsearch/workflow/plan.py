@@ -14,7 +14,7 @@ from typing import Any
 from filelock import Timeout
 
 from nsearch import datasets
-from nsearch.engine.fingerprint import digest
+from nsearch.compiling.fingerprint import digest
 from nsearch.errors import InputError, StoreError, unknown
 from nsearch.experiments import config as configs
 from nsearch.experiments import costs

@@ -5,7 +5,7 @@ import pytest
 
 import nsearch
 from nsearch.beyond import snake_anneal
-from nsearch.beyond.snake_anneal import anneal, doubled, empty_pit, rounds, try_moves
+from nsearch.beyond.snake.anneal import anneal, doubled, empty_pit, rounds, try_moves
 from nsearch.engine.run import Run
 from nsearch.problems.snake.checker import check
 

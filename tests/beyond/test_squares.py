@@ -3,7 +3,7 @@ import pytest
 
 import nsearch
 from nsearch.beyond import graeco_latin_rotate
-from nsearch.beyond.graeco_latin_rotate import FIXED, Rotation, rotate, turned
+from nsearch.beyond.graeco_latin.rotate import FIXED, Rotation, rotate, turned
 from nsearch.engine.run import Run
 
 

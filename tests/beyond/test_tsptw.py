@@ -7,9 +7,9 @@ import pytest
 
 import nsearch
 from nsearch.beyond import tsptw_splice, tsptw_walk
-from nsearch.beyond.tsptw_proof import optimal_tour
-from nsearch.beyond.tsptw_splice import by_windows, roads_of, stretches
-from nsearch.beyond.tsptw_walk import Move, Plan, new_walker
+from nsearch.beyond.tsptw.local_search import Move, Plan, new_walker
+from nsearch.beyond.tsptw.proof import optimal_tour
+from nsearch.beyond.tsptw.splice import by_windows, roads_of, stretches
 from nsearch.engine.run import Run
 from nsearch.problems.tsptw.checker import schedule
 from nsearch.problems.tsptw.reader import Network

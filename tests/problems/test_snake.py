@@ -1,7 +1,7 @@
 import pytest
 
 import nsearch
-from nsearch.beyond.snake_grow import backwards
+from nsearch.beyond.snake.grow import backwards
 from nsearch.errors import SolutionError
 from nsearch.problems.snake.checker import check
 

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from nsearch.engine.bits import Integer, bit, bitset, insert, lowest, noise, popcount
-from nsearch.engine.compiler import compiled, with_methods
-from nsearch.engine.workspace import new_record
+from nsearch.compiling.bits import Integer, bit, bitset, insert, lowest, noise, popcount
+from nsearch.compiling.marks import compiled, with_methods
+from nsearch.engine.memory import new_record
 from nsearch.problem import Moves, State
 from nsearch.problems.graeco_latin.heuristic import fewest_removals
 
@@ -129,11 +129,14 @@ class Cells(NamedTuple):
         luck = noise(self.seed, int(move)) >> 16 if self.seed >= 0 else 0
         return fewest_removals(Order(self.max_moves), turn, value) << 32 | luck << 16 | move
 
-    def rate(self: Any, state: State, move: int) -> float:
-        cell = move >> 5 & 1023
-        row, column = self.row_and_column(cell)
-        turn = Turn(move >> 15 & 1, row, column, state.unassigned, self, state)
-        return self.heuristic(Order(self.max_moves), turn, move & 31)
+    def nsearch_facts(self, state: State) -> tuple[Order, Turn]:
+        variable = 0 if state.dead or state.unassigned == 0 else self.next_variable(state)
+        row, column = self.row_and_column(variable & 1023)
+        turn = Turn(variable >> 10 & 1, row, column, state.unassigned, self, state)
+        return Order(self.max_moves), turn
+
+    def nsearch_move(self, state: State, move: int) -> int:
+        return move & 31
 
     def removals(self, state: State, variable: int, value: int) -> int:
         """Counted without playing the move."""
@@ -289,10 +292,7 @@ class Cells(NamedTuple):
         low = (starts << last) - starts
         return (((board & low) + low) | board) >> last & starts
 
-    def report(self, path: Any) -> list[list[list[int | None]]]:
-        state = self.start()
-        for move in path:
-            self.play(state, move)
+    def solution(self, state: State) -> list[list[list[int | None]]]:
         order = range(self.max_moves)
         pairs = [[state.value[:, self.cell_at(row, column)] for column in order] for row in order]
         return [[[int(v) if v >= 0 else None for v in pair] for pair in row] for row in pairs]

@@ -9,8 +9,8 @@ The board is kept transposed, so that the sweep is in the order of the bits.
 
 import numpy as np
 
-from nsearch.engine.bits import Integer, lowest
-from nsearch.engine.compiler import compiled
+from nsearch.compiling.bits import Integer, lowest
+from nsearch.compiling.marks import compiled
 from nsearch.problem import State
 from nsearch.problems.graeco_latin.cells import DEAD_END, NOTHING, Cells
 

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from nsearch.engine.bits import bit, insert, lowest, popcount
-from nsearch.engine.compiler import compiled
+from nsearch.compiling.bits import bit, insert, lowest, popcount
+from nsearch.compiling.marks import compiled
 from nsearch.problem import Moves, State
 
 MAX_ORDER = 12  # a square of order 13 has about 80,000 transversals

@@ -13,6 +13,7 @@ from nsearch.problems.rna.reader import find
 from nsearch.problems.rna.vienna import mfe
 
 ORDERS = {"nemo": nemo.slots, "plain": plain.slots}
+METHODS = ("repair", "learn")
 OPTIONS = {
     "energy": ("turner2004", "turner1999"),
     "locks": (),

@@ -9,6 +9,7 @@ from numba.core import cgutils
 from numba.cpython.unicode import PY_UNICODE_1BYTE_KIND
 from numba.extending import intrinsic, overload
 
+from nsearch.compiling.marks import PART
 from nsearch.problems.rna.puzzle import partners
 
 
@@ -37,7 +38,7 @@ def target_of(target: bytes, locks: bytes) -> Target:
     return Target(target.decode(), partners(target.decode()), locks.decode())
 
 
-@overload(facts, jit_options={"forceinline": True})
+@overload(facts, jit_options=PART)
 def compiled_facts(design, positions, letters):  # type: ignore[no-untyped-def]
     def views(design, positions, letters):  # type: ignore[no-untyped-def]
         problem = Target(as_text(design.target), design.partner, as_text(design.locks))

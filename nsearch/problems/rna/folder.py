@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsearch.engine.apart import apart
-from nsearch.engine.callbacks import called_back
-from nsearch.engine.compiler import inlined
+from nsearch.compiling.apart import apart
+from nsearch.compiling.callbacks import called_back
+from nsearch.compiling.marks import inlined
 from nsearch.engine.scratch import scratch
 from nsearch.problem import State
 from nsearch.problems.rna import misfolds, vienna

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from nsearch.engine.apart import apart
-from nsearch.engine.compiler import inlined
-from nsearch.engine.pointers import pointer
+from nsearch.compiling.apart import apart
+from nsearch.compiling.marks import inlined
+from nsearch.compiling.pointers import pointer
 from nsearch.problems.rna.folding.energies import KIND, Energies
 from nsearch.problems.rna.folding.loops import IMPOSSIBLE, loop
 from nsearch.problems.rna.folding.tables import ROOM, Strand

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from nsearch.engine.bits import noise
-from nsearch.engine.compiler import compiled
+from nsearch.compiling.bits import noise
+from nsearch.compiling.marks import compiled
 from nsearch.problem import Moves, State
 from nsearch.problems.rna.facts import facts
 from nsearch.problems.rna.folder import NUMBER_OF, Folder, ceiling, defeat, new_folder, score_of
@@ -73,10 +73,15 @@ class Design(NamedTuple):
     def best_move(self, state: State, moves: Moves) -> int:
         return -1 if self.steps_done(state) == self.max_depth else self.next_choice(state).moves[0]
 
-    def rate(self: Any, state: State, move: int) -> float:
-        positions = self.steps[self.steps_done(state)].positions[: len(FILLINGS[move])]
-        problem, unfinished = facts(self, positions, state[: len(self.target)])
-        return self.heuristic(problem, unfinished, FILLINGS[move])
+    def nsearch_facts(self, state: State) -> tuple[Any, Any]:
+        positions = self.partner[:0]
+        if self.steps_done(state) < self.max_depth:
+            ends = self.steps[self.steps_done(state)].positions
+            positions = ends[: 1 if ends[0] == ends[1] else 2]
+        return facts(self, positions, state[: len(self.target)])
+
+    def nsearch_move(self, state: State, move: int) -> str:
+        return FILLINGS[move]
 
     def play(self, state: State, move: int) -> None:
         done = self.steps_done(state)
@@ -104,7 +109,7 @@ class Design(NamedTuple):
             at += 1
         return choice.priors[at]
 
-    def _folds(self) -> int:
+    def _nsearch_folds(self) -> int:
         return int(self.folder.notes[0].folds)
 
 

@@ -7,6 +7,7 @@ from nsearch.problem import Instance
 from nsearch.problems.snake.checker import check
 from nsearch.problems.snake.model import snake
 
+METHODS = ("grow", "anneal")
 OPTIONS = {"heuristic": ("fewest_onward",)}
 MAX_DIMENSION = 16
 

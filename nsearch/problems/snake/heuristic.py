@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from nsearch.engine.compiler import inlined
+from nsearch.compiling.marks import inlined
 
 DEAD_END = 31  # more than any number of moves
 

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from nsearch.engine.bits import Integer, bit, bitset, insert, lowest, popcount
-from nsearch.engine.compiler import compiled, with_methods
-from nsearch.engine.workspace import new_record
+from nsearch.compiling.bits import Integer, bit, bitset, insert, lowest, popcount
+from nsearch.compiling.marks import compiled, with_methods
+from nsearch.engine.memory import new_record
 from nsearch.problem import Moves, State
 from nsearch.problems.snake.heuristic import fewest_onward
 
@@ -78,14 +78,13 @@ class Snake(NamedTuple):
         rating = fewest_onward(Cube(self.max_moves), body, vertex)
         return rating << 40 | self.ties[vertex] << 20 | axis << 16 | vertex
 
-    def rate(self: Any, state: State, move: int) -> float:
-        body = Body(np.int64(state.head), np.int64(state.length), self, state)
-        return self.heuristic(Cube(self.max_moves), body, move)
+    def nsearch_facts(self, state: State) -> tuple[Cube, Body]:
+        return Cube(self.max_moves), Body(np.int64(state.head), np.int64(state.length), self, state)
 
-    def tie(self, state: State, move: int) -> int:
+    def nsearch_tie(self, state: State, move: int) -> int:
         return self.sort_key(state, lowest(np.int64(state.head) ^ move))
 
-    def legal(self, state: State, moves: Moves) -> int:
+    def nsearch_legal(self, state: State, moves: Moves) -> int:
         axes, count = self.open_axes(state), 0
         while axes:
             moves[count] = np.int64(state.head) ^ axes & -axes

@@ -18,6 +18,7 @@ from nsearch.problems.tsptw.reader import BENCHMARK, read_nodes
 # These keep the paper's own arithmetic, with no room for rounding, so that its runs repeat.
 PAPER = [name for name in BENCHMARK if name.startswith("rc_")]
 HEURISTICS = {"earliest_deadline": earliest_deadline}
+METHODS = ("polish", "splice")
 OPTIONS = {
     "precision": ("double", "single"),
     "heuristic": ("nearest", *HEURISTICS),

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from nsearch.engine.compiler import inlined
+from nsearch.compiling.marks import inlined
 
 
 @inlined

@@ -4,9 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from nsearch.engine.bits import Integer, bit, bitset, insert, lowest, noise
-from nsearch.engine.compiler import compiled, with_methods
-from nsearch.engine.workspace import new_record
+from nsearch.compiling.bits import Integer, bit, bitset, insert, lowest, noise
+from nsearch.compiling.marks import compiled, with_methods
+from nsearch.engine.memory import new_record
 from nsearch.problem import Moves, State
 from nsearch.problems.tsptw.checker import penalty
 from nsearch.problems.tsptw.heuristic import group
@@ -109,7 +109,7 @@ class Tsptw(NamedTuple):
             moves[rank] &= NODE
         return count
 
-    def legal(self, state: State, moves: Moves) -> int:
+    def nsearch_legal(self, state: State, moves: Moves) -> int:
         deadline, count, lowest_group = self.deadline(state), 0, 3
         for word in range(len(state.left)):
             left = state.left[word]
@@ -123,12 +123,15 @@ class Tsptw(NamedTuple):
                 left &= left - 1
         return count
 
-    def tie(self, state: State, move: int) -> int:
+    def nsearch_tie(self, state: State, move: int) -> int:
         return self.nearness[state.city, move & NODE]
 
-    def rate(self: Any, state: State, move: int) -> float:
+    def nsearch_facts(self, state: State) -> tuple[Windows, Van]:
         van = Van(self.names[state.city], state.time, state.cost, int(state.late), self, state)
-        return self.heuristic(self.windows, van, self.names[move & NODE])
+        return self.windows, van
+
+    def nsearch_move(self, state: State, move: int) -> int:
+        return self.names[move & NODE]
 
     def play(self, state: State, move: int) -> None:
         customer = move & NODE

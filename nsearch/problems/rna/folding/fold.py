@@ -8,8 +8,9 @@ import numba
 import numpy as np
 from numba.extending import overload
 
-from nsearch.engine.apart import apart
-from nsearch.engine.kernels import kernel
+from nsearch.compiling.apart import apart
+from nsearch.compiling.kernels import kernel
+from nsearch.compiling.marks import PART
 from nsearch.errors import InputError, one_of
 from nsearch.problems.rna import vienna
 from nsearch.problems.rna.folding.energies import BASES, Energies, energies
@@ -98,7 +99,7 @@ def fold_strand(e: Energies, strand: Strand, cells: np.ndarray) -> int:
     return round(100 * lowest)
 
 
-@overload(fold_strand, strict=False, jit_options={"forceinline": True})
+@overload(fold_strand, strict=False, jit_options=PART)
 def compiled_fold_strand(e, strand, cells):  # type: ignore[no-untyped-def]
     return in_vectors
 

@@ -3,8 +3,8 @@
 Positions count from 1. A structure is each position's partner, or 0.
 """
 
-from nsearch.engine.compiler import inlined
-from nsearch.engine.pointers import Pointer
+from nsearch.compiling.marks import inlined
+from nsearch.compiling.pointers import Pointer
 from nsearch.problems.rna.folding.energies import (
     AFTER,
     BEFORE,

@@ -4,8 +4,8 @@ The rows are filled from the last to the first, and only from their first stale 
 changes a few bases at a time, so most cells stay as the fold before left them.
 """
 
-from nsearch.engine.compiler import inlined
-from nsearch.engine.pointers import pointer
+from nsearch.compiling.marks import inlined
+from nsearch.compiling.pointers import pointer
 from nsearch.problems.rna.folding.energies import (
     AFTER,
     BEFORE,

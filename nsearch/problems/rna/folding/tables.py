@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from nsearch.engine.compiler import inlined
-from nsearch.engine.pointers import Pointer, pointer
+from nsearch.compiling.marks import inlined
+from nsearch.compiling.pointers import Pointer, pointer
 from nsearch.problems.rna.folding.energies import (
     BULGE,
     FORBIDDEN,

@@ -4,8 +4,8 @@ Several structures often share that energy. At each step the first case that fit
 cases are in ViennaRNA's order, so that the structure is the one that ViennaRNA gives.
 """
 
-from nsearch.engine.compiler import inlined
-from nsearch.engine.pointers import Pointer, pointer
+from nsearch.compiling.marks import inlined
+from nsearch.compiling.pointers import Pointer, pointer
 from nsearch.problems.rna.folding.energies import FORBIDDEN, MAX_LOOP, STEM, Energies
 from nsearch.problems.rna.folding.loops import hairpin, internal_loop, term
 from nsearch.problems.rna.folding.tables import SHORTEST, Strand, Tables

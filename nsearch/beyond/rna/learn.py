@@ -1,0 +1,261 @@
+"""RNA's default method: remember each way that a draft has misfolded, and steer clear of them all.
+
+A sequence is solved when no structure has less energy than the target. Finding the lowest one, a
+fold, is slow. Comparing the target with one known *rival* is hundreds of times quicker. So:
+
+1. Change a few bases at a time, where a rival threatens most, and judge by the known rivals alone.
+2. When that looks better, fold the draft. Wherever the fold differs from the target, that part is
+   a new rival (see `rna_rivals`). Distant parts are separate rivals, so each is mended on its own.
+3. Keep the draft by Metropolis's rule on the *gap*, the target's energy minus the lowest.
+   A draft that is dropped has still taught its rivals.
+
+A walk that stalls starts again, and keeps its rivals. Each thread has a walk of its own. Energies
+are in 0.01 kcal/mol.
+"""
+
+import math
+from concurrent.futures import ThreadPoolExecutor
+from itertools import count
+from threading import Lock
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from nsearch.beyond.rna.repair import fresh_path
+from nsearch.beyond.rna.rivals import (
+    Array,
+    Draft,
+    Rivals,
+    copy,
+    new_draft,
+    new_rivals,
+    rate,
+    remember,
+)
+from nsearch.compiling.bits import noise
+from nsearch.compiling.marks import inlined
+from nsearch.engine.launch import first_playout
+from nsearch.engine.run import Found, Path, Run
+from nsearch.problem import Instance, replay
+from nsearch.problems.rna.folder import NUMBER_OF, score_of
+from nsearch.problems.rna.folding.energies import BASES
+from nsearch.problems.rna.folding.fold import fold_strand
+from nsearch.problems.rna.model import FILLINGS, Design
+
+WEIGHTS = {"GC": 3, "CG": 3, "AU": 2, "UA": 2, "GU": 1, "UG": 1, "A": 6, "G": 2, "C": 1, "U": 1}
+TEMPERATURES = (12, 25)  # for the gap. Each start takes one of them
+WANDERING = 20  # the temperature for the threat of the known rivals
+PER_BASE = 2.5  # added to the gap for each base with the wrong partner
+CHANGES = 6  # the most that a draft is away from the kept sequence
+TRIES = 0.003  # times the squared length: the candidates that take about as long as a fold
+STALL = 1000  # folds without a gain, before the soonest of the fresh starts
+UNKNOWN = 2**40
+LETTER_OF = np.array(list(BASES.encode()))
+TALLY = np.dtype([(name, np.int64) for name in ("seed", "draws", "tries", "folds", "gap", "wrong")])
+
+
+class Walk(NamedTuple):
+    rivals: Rivals
+    strand: Any
+    cells: Array
+    weights: Array  # at [position, 5 * its base + its partner's, or its own again]
+    kept: Draft
+    draft: Draft
+    trial: Draft
+    folded: Array
+    tally: Any
+    stop: Array
+
+
+def learn(run: Run, instance: Instance) -> None:
+    with run.paused():
+        design = instance.model(run.seed)
+    path = first_playout(run, design, interpret=True).path  # an easy puzzle needs no compiler
+    if design.max_depth and not run.over():
+        learner = Learner(run, design)
+        paths = [path, *(fresh_path(design, run.random) for _ in range(run.threads - 1))]
+        with ThreadPoolExecutor(run.threads) as pool:
+            list(pool.map(learner.work, learner.walks, paths))
+
+
+class Learner:
+    """What the walks share. They run without the GIL, and hold the lock between their turns."""
+
+    def __init__(self, run: Run, design: Design) -> None:
+        self.run, self.design, self.lock, self.ended = run, design, Lock(), False
+        with run.paused():
+            self.walks = [new_walk(run, design) for _ in range(run.threads)]
+        self.advance = run.kernel(advance, self.walks[0], 0, 0, 0)
+        self.score = run.kernel(score_of, design.folder, design.root, True)
+        self.lowest = UNKNOWN
+
+    def work(self, walk: Walk, path: Path) -> None:
+        try:
+            for start in count(1):
+                # The patience goes 1, 2, 1, 4, 1, 2, 1, 8... so that every scale gets its share.
+                self.anneal(walk, path, STALL * (start & -start))
+                if self.ended or self.run.over():
+                    return
+                path = fresh_path(self.design, self.run.random)
+        finally:
+            self.ended = True
+
+    def anneal(self, walk: Walk, path: Path, patience: int) -> None:
+        run, tally, temperature = self.run, walk.tally, self.run.random.choice(TEMPERATURES)
+        letters = replay(self.design, path)  # type: ignore[arg-type]
+        walk.kept.bases[1:-1] = NUMBER_OF[letters[: len(self.design.target)]]
+        tally["gap"], lowest, stalled = UNKNOWN, UNKNOWN, 0
+        while stalled < patience and not (self.ended or run.over()):
+            self.advance(walk, temperature, max(lowest, 1), run.max_playouts - run.playouts)
+            with self.lock:
+                run.banked_playouts += int(tally["tries"])
+                run.folds += int(tally["folds"])
+                self.examine(walk)
+            gap = int(tally["gap"])
+            lowest, stalled = (gap, 0) if gap < lowest else (lowest, stalled + int(tally["folds"]))
+
+    def examine(self, walk: Walk) -> None:
+        """Score the kept sequence if it is the best yet. A tie that spoils it is a rival too."""
+        design, tally = self.design, walk.tally
+        walk.folded[:] = walk.rivals.target
+        if tally["gap"] < self.lowest and not self.run.solved:
+            letters = design.start()
+            letters[: len(design.target)] = LETTER_OF[walk.kept.bases[1:-1]]
+            self.run.offer(
+                design, Found(self.score(design.folder, letters, True), path_to(design, letters))
+            )
+            if tally["gap"] == 0:
+                walk.folded[1:-1] = design.folder.strand[0].partner[1 : len(design.target) + 1]
+                tally["gap"] = 1
+            self.lowest = int(tally["gap"])
+
+
+def path_to(design: Design, letters: Array) -> Path:
+    sequence = design.solution(letters)
+    steps = design.steps["positions"].tolist()
+    return tuple(FILLINGS.index(sequence[i] + sequence[j] * (i != j)) for i, j in steps)
+
+
+def new_walk(run: Run, design: Design) -> Walk:
+    length, folder = len(design.target), design.folder
+    weights = np.zeros((length + 2, 25), np.int64)
+    for step in design.steps:
+        i, j = step.positions + 1
+        for move in design.choices[step.choices].moves[: step.width]:  # as the imposed bases allow
+            filling = FILLINGS[move]
+            a, b = BASES.index(filling[0]), BASES.index(filling[-1])
+            weights[i, 5 * a + b] = weights[j, 5 * b + a] = WEIGHTS[filling]
+    rivals, tally = new_rivals(design.partner, folder.energies), np.zeros(1, TALLY)[0]
+    tally["seed"] = run.random.getrandbits(32)
+    drafts, memory = (
+        [new_draft(length) for _ in range(3)],
+        (folder.strand.copy()[0], folder.cells.copy()),
+    )
+    return Walk(rivals, *memory, weights, *drafts, rivals.target.copy(), tally, run.stop)
+
+
+def advance(w: Walk, temperature: int, goal: int, budget: int) -> None:
+    """One turn, of a few hundredths of a second or until the gap is under `goal`."""
+    tally, target = w.tally, w.rivals.target
+    tally["tries"] = tally["folds"] = 0
+    copy(w.draft.whole, w.trial.whole)
+    copy(w.kept.bases, w.trial.bases)  # which is new after a fresh start
+    rate(w.rivals, w.trial, w.draft)
+    copy(w.trial.whole, w.kept.whole)
+    copy(w.trial.whole, w.draft.whole)
+    remember(w.rivals, w.folded, 1, w.kept, w.draft)  # the tie that `examine` found, if any
+    for _ in range(1 + 10**7 // (len(target) + 30) ** 2):
+        propose(w, budget)
+        for at in range(1, len(target) - 1):
+            w.strand.bases[at] = w.draft.bases[at]
+        gap, wrong = -fold_strand(w.rivals.energies, w.strand, w.cells), 0
+        tally["folds"] += 1
+        for at in range(1, len(target) - 1):
+            w.folded[at] = w.strand.partner[at]
+            wrong += w.folded[at] != target[at]
+        for energy in w.draft.loops:
+            gap += energy
+        remember(w.rivals, w.folded, 1 if gap == 0 else 0, w.kept, w.draft)
+        gap = max(gap, 1 if wrong else 0)  # a tie that the target loses is no solution
+        for lead in w.draft.leads:
+            gap = max(gap, lead)
+        loss = gap - tally["gap"] + PER_BASE * (wrong - tally["wrong"])
+        if gap < goal or loss <= -temperature * math.log(random(w)):
+            copy(w.draft.whole, w.kept.whole)
+            tally["gap"], tally["wrong"] = gap, wrong
+        if tally["gap"] < goal or tally["tries"] >= budget or w.stop[0]:
+            return
+
+
+@inlined
+def propose(w: Walk, budget: int) -> None:
+    """Make drafts from the kept sequence, until one is less threatened or it is time for a fold."""
+    tally, start = w.tally, rate(w.rivals, w.kept, w.kept)
+    enough = tally["tries"] + TRIES * len(w.folded) ** 2
+    while True:
+        copy(w.kept.whole, w.draft.whole)
+        threat, changes = start, 1 + int(CHANGES * random(w))
+        for _ in range(min(20 * changes, budget - tally["tries"])):
+            copy(w.draft.whole, w.trial.whole)
+            mutate(w)
+            tally["tries"] += 1
+            other = rate(w.rivals, w.trial, w.draft)
+            if other <= threat - WANDERING * math.log(random(w)):
+                copy(w.trial.whole, w.draft.whole)
+                threat, changes = other, changes - 1
+                if changes == 0:
+                    break
+        if threat < start - 1 or tally["tries"] >= min(enough, budget) or w.stop[0]:
+            return
+
+
+@inlined
+def mutate(w: Walk) -> None:
+    """Draw a few bases again, on a short walk that mostly starts in a threatening rival."""
+    rivals, bases, at = w.rivals, w.trial.bases, 0
+    rival = pick(w, w.draft.threats)
+    for _ in range(20):
+        if at and random(w) < 0.8:
+            at = near(w, at)
+        else:
+            if rival >= 0 and random(w) < 0.9:
+                at = rivals.wrong[rival, int(random(w) * rivals.size[rival])]
+            else:
+                at = 1 + int(random(w) * (len(bases) - 2))
+            while random(w) < 0.4:
+                at = near(w, at)
+        mate = rivals.target[at] if rivals.target[at] else at
+        filling = pick(w, w.weights[at])
+        if filling >= 0 and filling != 5 * bases[at] + bases[mate]:
+            bases[at], bases[mate] = divmod(filling, 5)
+            if random(w) < 0.45:
+                return
+
+
+@inlined
+def near(w: Walk, at: int) -> int:
+    """A neighbour on the strand, or a base that faces this one across a pair."""
+    target, side = w.rivals.target, 1 if random(w) < 0.5 else -1
+    across = target[at] if target[at] or at + side == 0 else target[at + side]
+    beside = (across if across and random(w) < 0.5 else at) + side
+    return min(max(beside, 1), len(target) - 2)
+
+
+@inlined
+def pick(w: Walk, weights: Array) -> int:
+    """An index, with a chance in proportion to its weight, or -1 if all are 0."""
+    total = 0
+    for at in range(len(weights)):
+        total += weights[at]
+    left = int(random(w) * total)
+    for at in range(len(weights)):
+        left -= weights[at]
+        if left < 0:
+            return at
+    return -1
+
+
+@inlined
+def random(w: Walk) -> float:
+    w.tally["draws"] += 1
+    return (noise(int(w.tally["seed"]), int(w.tally["draws"])) + 0.5) / 2**32

@@ -1,0 +1,166 @@
+"""The misfolds that `learn` remembers, and how much they threaten a sequence.
+
+The pairs that a fold shares with the target cut both into regions, whose energies add up. A rival
+is one region in which they differ. Its *lead* is how much lower its energy is than the target's
+there. Its *threat* is that lead, rounded off near 0 so that a rival just behind counts a little.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from nsearch.compiling.bits import noise
+from nsearch.compiling.marks import inlined
+from nsearch.problems.rna.folding.energies import KIND, Energies
+from nsearch.problems.rna.folding.loops import IMPOSSIBLE, loop
+
+Array = np.ndarray
+MEMORY = 512  # rivals. The one that has been harmless for longest makes room
+SOFTNESS = 40  # how far behind a rival still threatens, in 0.01 kcal/mol
+STABILITY = 0.2  # the weight of the target's own energy, which stands for the rivals not yet met
+MAX_BROKEN = 2  # a rival is tried without the pairs that a sequence cannot form, up to this many
+FINE = 100  # the parts of 0.01 kcal/mol in which a threat is counted
+
+
+class Draft(NamedTuple):
+    whole: Array  # the others are its parts
+    bases: Array
+    loops: Array  # the energy of each of the target's, where it starts
+    leads: Array
+    threats: Array
+
+
+class Rivals(NamedTuple):
+    energies: Energies
+    target: Array
+    home: Array  # where the target's loop around each position starts
+    partner: Array  # from here on, an entry for each rival: the fold that it is a part of
+    wrong: Array  # the positions at which it differs from the target
+    size: Array  # how many those are
+    start: Array  # of its region
+    key: Array
+    edge: Array  # 1 if it is known to win a tie
+    seen: Array  # when it last was a danger
+    stale: Array
+    touches: Array  # at [position, rival], whether the base matters to it
+    region: Array  # scratch space
+    clock: Array
+
+
+def new_draft(length: int) -> Draft:
+    whole = np.zeros(2 * (length + 2 + MEMORY), np.int64)
+    return Draft(whole, *np.split(whole, np.cumsum([length + 2, length + 2, MEMORY])))
+
+
+def new_rivals(partner: Array, energies: Energies) -> Rivals:
+    target = np.pad(np.add(partner, 1), 1).astype(np.int64)
+    target[0] = len(target) - 1  # the outer loop is closed from beyond the ends
+    home, region = np.zeros((2, len(target)), np.int64)
+    find_regions(target, target, home)
+    rows = np.zeros((2, MEMORY, len(target)), np.int64)
+    numbers = np.zeros((5, MEMORY), np.int64)
+    flags = np.zeros((1 + len(target), MEMORY), np.uint8)
+    parts = (*rows, *numbers, flags[0], flags[1:], region, np.zeros(1, np.int64))
+    return Rivals(energies, target, home, *parts)
+
+
+@inlined
+def copy(source: Array, into: Array) -> None:
+    for at in range(len(source)):
+        into[at] = source[at]
+
+
+@inlined
+def rate(r: Rivals, draft: Draft, earlier: Draft) -> float:
+    """The whole threat to a draft that is a copy of an earlier one, but for some bases."""
+    r.stale[:] = 0
+    for at in range(len(r.target)):
+        if draft.bases[at] != earlier.bases[at]:
+            draft.loops[r.home[at]] = loop(r.energies, draft.bases, r.target, r.home[at])
+            if r.target[at]:
+                inner = min(at, r.target[at])
+                draft.loops[inner] = loop(r.energies, draft.bases, r.target, inner)
+            for rival in range(MEMORY):
+                r.stale[rival] |= r.touches[at, rival]
+    threat = energy = 0
+    for rival in range(MEMORY):
+        if r.stale[rival]:
+            weigh(r, draft, rival)
+        threat += draft.threats[rival]
+    for at in range(len(r.target)):
+        energy += draft.loops[at]
+    return threat / FINE + STABILITY * energy
+
+
+@inlined
+def weigh(r: Rivals, draft: Draft, rival: int) -> None:
+    partner, wrong, bases = r.partner[rival], r.wrong[rival, : r.size[rival]], draft.bases
+    draft.leads[rival], draft.threats[rival], broken = -IMPOSSIBLE, 0, 0
+    for at in wrong:
+        broken += partner[at] > at and not KIND[bases[at], bases[partner[at]]]
+        if broken > MAX_BROKEN:
+            return
+    lead = draft.loops[r.start[rival]] - loop(r.energies, bases, partner, r.start[rival])
+    for at in wrong:
+        lead += draft.loops[at]
+        if partner[at] > at and KIND[bases[at], bases[partner[at]]]:
+            lead -= loop(r.energies, bases, partner, at)
+    if lead > -8 * SOFTNESS and (lead or not broken):  # without its pairs it may be the target
+        rounding = SOFTNESS * math.log1p(math.exp(-abs(lead) / SOFTNESS))
+        draft.leads[rival] = lead + r.edge[rival]
+        draft.threats[rival] = int(FINE * (max(lead, 0) + rounding))
+        if lead > -SOFTNESS:
+            r.seen[rival] = r.clock[0]
+
+
+@inlined
+def find_regions(first: Array, second: Array, region: Array) -> None:
+    """For each position, the start of the nearest pair around it that both structures have."""
+    start = 0
+    for at in range(1, len(first) - 1):
+        shared = first[at] > 0 and first[at] == second[at]
+        if shared and first[at] < at:
+            start = region[first[at]]
+        region[at] = start
+        if shared and first[at] > at:
+            start = at
+
+
+@inlined
+def remember(r: Rivals, folded: Array, edge: int, kept: Draft, draft: Draft) -> None:
+    """Add the rivals in a fold, and weigh them against both sequences."""
+    find_regions(r.target, folded, r.region)
+    for start in range(len(folded) - 1):
+        if not r.target[start] == folded[start] > start:
+            continue
+        end, key = r.target[start], 0
+        for at in range(start + 1, end):
+            if r.region[at] == start and folded[at] != r.target[at]:
+                key += noise(at, folded[at])
+        if key:
+            rival = place_for(r, key)
+            r.edge[rival] = max(edge, r.edge[rival] if r.key[rival] == key else 0)
+            r.key[rival], r.start[rival], r.size[rival] = key, start, 0
+            r.clock[0] += 1
+            r.seen[rival] = r.clock[0]
+            copy(folded, r.partner[rival])
+            for at in range(len(folded)):
+                inside = start < at < end and r.region[at] == start
+                r.touches[at, rival] = inside or at in (start, end)
+                if inside and folded[at] != r.target[at]:
+                    r.wrong[rival, r.size[rival]] = at
+                    r.size[rival] += 1
+            weigh(r, kept, rival)
+            weigh(r, draft, rival)
+
+
+@inlined
+def place_for(r: Rivals, key: int) -> int:
+    oldest = 0
+    for rival in range(MEMORY):
+        if r.key[rival] == key:
+            return rival
+        if r.seen[rival] < r.seen[oldest]:
+            oldest = rival
+    return oldest

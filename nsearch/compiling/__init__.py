@@ -1,0 +1,1 @@
+"""From Python functions to machine code, which is kept on disk. It knows nothing of search."""

@@ -1,0 +1,126 @@
+"""Compiles a function into a kernel: machine code that releases the GIL, and is kept on disk."""
+
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import cache
+from typing import Any
+
+import numba
+from numba import types
+from numba.core import errors
+
+from nsearch.compiling import cache as kernel_cache
+from nsearch.compiling.fingerprint import digest
+from nsearch.compiling.marks import is_ours
+from nsearch.compiling.numba_private import GONE
+from nsearch.compiling.user_code import Copier, Stamp
+from nsearch.errors import CompileError
+
+BUILDING: list[str] = []  # the kernels that the compiler is at work on
+FAILED: dict[str, CompileError] = {}
+COMPILING = threading.RLock()
+ALLOCATING: set[str] = set()  # the stamps of the users' problems that make arrays as they search
+FAULTS = (errors.NumbaError, errors.UnsupportedBytecodeError, ValueError, TypeError, RuntimeError)
+
+
+def kernel(
+    function: Callable[..., Any], *arguments: Any, allocates: bool = False
+) -> Callable[..., Any]:
+    """`function` in machine code, for arguments of these very types."""
+    with COMPILING:
+        signature = types.Tuple([type_of(argument) for argument in arguments])
+        # The entry point itself: Numba's dispatch confuses two NamedTuples of one name.
+        return kernel_cache.LOADED[ready(function, signature, allocates)].entry_point
+
+
+def ready(function: Any, signature: Any, allocates: bool = False) -> str:
+    """Load the kernel, or else compile it. Returns its name."""
+    classes, own = Stamp(*classes_in(signature)), Stamp(function)
+    name = digest(own.text, classes.text, repr(signature))
+    keeps = own.complete and classes.complete
+    if name in FAILED:
+        raise FAILED[name]
+    if keeps and name not in kernel_cache.LOADED:
+        with suppress(*GONE):
+            kernel_cache.load(name)
+    if name not in kernel_cache.LOADED:
+        BUILDING.append(name)
+        try:
+            built = build(function, signature, name, classes, allocates)
+        except CompileError as error:
+            FAILED.update({name: error} if keeps else {})
+            raise
+        finally:
+            BUILDING.remove(name)
+        kernel_cache.publish(name, built)
+        if keeps:
+            with suppress(*GONE):
+                kernel_cache.save(name, built)
+    return name
+
+
+def type_of(argument: Any) -> Any:
+    try:
+        return numba.typeof(argument)
+    except (ValueError, errors.NumbaError):
+        for field, value in getattr(argument, "_asdict", dict)().items():
+            try:
+                numba.typeof(value)
+            except (ValueError, errors.NumbaError):
+                if hasattr(value, "_asdict"):
+                    type_of(value)
+                raise CompileError(
+                    f"{type(argument).__name__} does not compile: its field {field!r} is a "
+                    f"{type(value).__name__}, expected a number or a NumPy array of numbers"
+                ) from None
+        raise CompileError(
+            f"compiled code cannot take {argument!r}: expected numbers, strings or arrays"
+        ) from None
+
+
+def classes_in(kind: Any) -> Iterator[type]:
+    if isinstance(kind, types.BaseNamedTuple):
+        yield kind.instance_class
+    if isinstance(kind, types.BaseTuple):
+        for part in kind.types:
+            yield from classes_in(part)
+
+
+def build(function: Any, signature: Any, name: str, classes: Stamp, allocates: bool) -> Any:
+    """First without reference counts, which would slow each step. A user's problem may need them.
+
+    There is no fastmath, which would change the last digits of a score and so the ties.
+    """
+    attempts = [False] if all(map(is_ours, classes_in(signature))) else [False, True]
+    if classes.foreign or classes.text in ALLOCATING:
+        attempts = [True]
+    result = getattr(function, "_returns", None)  # see `apart`
+    for counted in attempts:
+        copier = Copier(name + "c" * counted)
+        dispatcher = copier.jitted(function, nogil=True, _nrt=counted or allocates)
+        frozen = tuple(with_copies(kind, classes.text, counted) for kind in signature)
+        try:
+            dispatcher.compile(result(*frozen) if result else frozen)
+        except FAULTS as error:
+            if counted == attempts[-1]:
+                from nsearch.compiling.explain import explain
+
+                raise explain(error) from (error if numba.config.DEVELOPER_MODE else None)
+        else:
+            ALLOCATING.update([classes.text] * counted)
+            return dispatcher.overloads[frozen]
+
+
+def with_copies(kind: Any, stamp: str, counted: bool) -> Any:
+    """The type, with each class of a user's replaced by a copy that has today's code."""
+    if not isinstance(kind, types.BaseNamedTuple):
+        return kind
+    cls = kind.instance_class
+    parts = [with_copies(part, stamp, counted) for part in kind.types]
+    return types.BaseTuple.from_types(parts, cls if is_ours(cls) else copy_of(cls, stamp, counted))
+
+
+@cache
+def copy_of(cls: type, stamp: str, counted: bool) -> type:
+    return Copier(stamp + "c" * counted).subclass(cls, _counted=counted)

@@ -1,0 +1,139 @@
+"""Every name of Numba's that its makers do not promise to keep.
+
+Each service here is an economy. If its names are gone, searches are still right: they compile more
+slowly and in every process, and compiled code draws other random numbers than Python does.
+"""
+
+import contextlib
+import random
+from collections.abc import Iterator
+from types import SimpleNamespace
+from typing import Any
+
+from llvmlite import binding, ir
+
+GONE = (ImportError, AttributeError, TypeError)
+
+
+def machine() -> Any:
+    """What the machine code depends on, of this processor."""
+    from numba.core.registry import cpu_target
+
+    return cpu_target.target_context.codegen().magic_tuple()
+
+
+def taken_apart(built: Any) -> Any:
+    """A compiled function as something to pickle."""
+    return built._reduce()
+
+
+def put_together(parts: Any) -> Any:
+    from numba.core.compiler import CompileResult
+    from numba.core.registry import cpu_target
+
+    cpu_target.target_context.refresh()
+    return CompileResult._rebuild(cpu_target.target_context, *parts)
+
+
+def is_known_to_numba(function: Any) -> bool:
+    """Whether someone has told Numba how to compile the function, as with `overload`."""
+    with contextlib.suppress(Exception):
+        from numba.core.registry import cpu_target
+
+        cpu_target.typing_context.refresh()
+        return bool(cpu_target.typing_context.resolve_value_type(function))
+    return False
+
+
+@contextlib.contextmanager
+def lent_generator(generator: random.Random) -> Iterator[None]:
+    """Compiled code on this thread draws the very numbers that the generator would."""
+    version, (*words, index), spare = generator.getstate()
+    state = None
+    with contextlib.suppress(*GONE):
+        from numba import _helperlib
+
+        for state in (_helperlib.rnd_get_np_state_ptr(), _helperlib.rnd_get_py_state_ptr()):
+            _helperlib.rnd_set_state(state, (index, words))
+    try:
+        yield
+    finally:
+        if state:
+            index, words = _helperlib.rnd_get_state(state)
+            generator.setstate((version, (*words, index), spare))
+
+
+def compilers() -> tuple[dict[str, Any], dict[str, Any]]:
+    """Options for `jit`: those for a part of a kernel, and those for a function that tidies up."""
+    from numba.core import codegen, compiler, compiler_machinery, lowering, typed_passes
+
+    class Part(codegen.JITCodeLibrary):
+        """Numba makes machine code of every function, though only the kernel's is ever run.
+
+        A part skips that, and is optimized once, inside its kernel. That halves the wait.
+        """
+
+        codegen = SimpleNamespace(set_env=lambda *_: None)
+
+        def add_ir_module(self, module: Any) -> None:
+            self._final_module.link_in(binding.parse_assembly(str(module)))
+
+        def _optimize_final_module(self) -> None:
+            pass
+
+        def _finalize_final_module(self) -> None:
+            self._finalized = True
+
+        def get_pointer_to_function(self, name: str) -> int:
+            return 0
+
+    class PartCompiler(compiler.Compiler):
+        def define_pipelines(self) -> Any:
+            self.state.library = Part(self.state.targetctx.codegen(), "part")
+            return super().define_pipelines()
+
+    class TidyLower(lowering.Lower):
+        """Frees a function's arrays when an exception, such as the budget's end, leaves it."""
+
+        _disable_sroa_like_opt = True  # so that each variable has a place to be found in
+
+        def post_lower(self) -> None:
+            blocks = [block for block in self.function.blocks if is_failure(block.terminator)]
+            if blocks and self.context.enable_nrt and not self.generator_info:
+                self.builder.position_at_end(tidy := self.function.append_basic_block("tidy"))
+                status = self.builder.phi(self.function.function_type.return_type)
+                for block in blocks:
+                    status.add_incoming(block.instructions.pop().return_value, block)
+                    block.terminator = None
+                    ir.IRBuilder(block).branch(tidy)
+                for name, place in self.varmap.items():
+                    self.decref(self.typeof(name), self.builder.load(place))
+                self.builder.ret(status)
+            super().post_lower()
+
+    @compiler_machinery.register_pass(mutates_CFG=True, analysis_only=False)
+    class TidyLowering(typed_passes.NativeLowering):
+        _name, lowering_class = "nsearch_tidy_lowering", TidyLower
+
+    class TidyCompiler(compiler.Compiler):
+        def define_pipelines(self) -> Any:
+            (steps,) = super().define_pipelines()
+            swap = {typed_passes.NativeLowering: TidyLowering}
+            steps.passes = [(swap.get(step, step), text) for step, text in steps.passes]
+            steps.finalize()
+            return [steps]
+
+    return {"pipeline_class": PartCompiler}, {"pipeline_class": TidyCompiler}
+
+
+def is_failure(instruction: Any) -> bool:
+    """A compiled function returns a status: 0 with a value, -2 with None, and else an error."""
+    if not isinstance(instruction, ir.Ret):
+        return False
+    return getattr(instruction.return_value, "constant", None) not in (0, -2)
+
+
+try:
+    AS_PART, TIDY = compilers()
+except GONE:
+    AS_PART, TIDY = {}, {}

@@ -1,0 +1,174 @@
+"""Takes a user's code as it stands now: a hash of all that it reaches, and a copy to compile.
+
+Numba bakes globals into machine code, and remembers a function that it has compiled once. So each
+version of the code is compiled from a copy of its own, and is cached under its hash.
+"""
+
+import hashlib
+import inspect
+import sys
+from collections.abc import Callable
+from enum import Enum
+from types import CellType, CodeType, FunctionType, ModuleType
+from typing import Any
+
+import numba
+import numpy as np
+from numba.extending import is_jitted
+
+from nsearch.compiling.fingerprint import digest, source_hash
+from nsearch.compiling.marks import is_compiled, is_ours, methods_of, register_method
+from nsearch.compiling.numba_private import TIDY, is_known_to_numba
+
+LIBRARIES = {*sys.stdlib_module_names, "numpy", "numba"}
+PLAIN = (int, float, complex, str, bytes, type(None), np.number, np.bool_, np.dtype, Enum)
+FIRST_SEEN: dict[Any, str] = {}  # the hash of each of the user's own Numba functions
+
+
+def names_in(code: CodeType) -> set[str]:
+    inner = (names_in(each) for each in code.co_consts if isinstance(each, CodeType))
+    return set(code.co_names).union(*inner)
+
+
+def text_of_code(code: CodeType) -> object:
+    """What the code does, whatever its file and its line numbers."""
+    constants = [
+        text_of_code(each) if isinstance(each, CodeType) else repr(each) for each in code.co_consts
+    ]
+    return code.co_code, code.co_names, code.co_varnames, code.co_argcount, constants
+
+
+def reached(scope: dict[str, Any], names: set[str]) -> dict[str, Any]:
+    return {name: scope[name] for name in sorted(names) if name in scope}
+
+
+def enclosed(function: Any) -> list[Any]:
+    return [cell.cell_contents for cell in function.__closure__ or ()]
+
+
+def from_library(thing: Any) -> bool:
+    name = thing.__name__ if inspect.ismodule(thing) else getattr(thing, "__module__", None)
+    home = sys.modules.get(str(name).partition(".")[0])
+    folder = str(getattr(home, "__file__", None) or sys.base_prefix)
+    installed = folder.startswith(sys.base_prefix) or "-packages" in folder
+    return home is not None and home.__name__ in LIBRARIES and installed
+
+
+def needs_copy(thing: Any) -> bool:
+    """A user's function, or one of ours that is an algorithm or closes over other functions."""
+    if not inspect.isfunction(thing) or from_library(thing):
+        return False
+    if is_ours(thing):
+        return is_compiled(thing) or bool(thing.__closure__)
+    return not is_known_to_numba(thing)
+
+
+class Stamp:
+    """A hash of functions and classes, with the globals and the other functions that they use."""
+
+    def __init__(self, *things: Any) -> None:
+        self.modules = {"nsearch.compiling.kernels"}
+        self.seen: dict[Any, int] = {}
+        self.complete = True  # whether it covers everything, so that a cache may trust it
+        self.foreign = False  # whether it reaches code that the user has had Numba compile
+        parts = [self.describe(thing, set()) for thing in things]
+        self.text = digest(source_hash(frozenset(self.modules)), parts)
+
+    def describe(self, thing: Any, names: set[str]) -> object:
+        if isinstance(thing, PLAIN):
+            return repr(thing)
+        if isinstance(thing, np.ndarray | np.void):
+            return thing.dtype, thing.shape, hashlib.sha256(thing.tobytes()).hexdigest()
+        if isinstance(thing, tuple):
+            return [self.describe(each, names) for each in (type(thing), *thing)]
+        key = (id(thing), frozenset(names if inspect.ismodule(thing) else ()))
+        if key in self.seen:
+            return self.seen[key]
+        self.seen[key] = len(self.seen)
+        if inspect.ismodule(thing):
+            if from_library(thing):
+                return thing.__name__
+            return {k: self.describe(v, names) for k, v in reached(vars(thing), names).items()}
+        if needs_copy(thing):
+            return self.function(thing)
+        if is_ours(thing):
+            self.modules.add(thing.__module__)
+        if inspect.isbuiltin(thing):
+            return thing.__module__, thing.__qualname__
+        if hasattr(thing, "__qualname__") and (is_ours(thing) or from_library(thing)):
+            return thing.__module__, thing.__qualname__
+        if isinstance(thing, np.ufunc | numba.types.Type):
+            return repr(thing)
+        if inspect.isclass(thing) and issubclass(thing, tuple):
+            methods = {name: self.describe(f, names) for name, f in methods_of(thing).items()}
+            return thing.__name__, getattr(thing, "_fields", ()), methods
+        if is_jitted(thing):
+            self.foreign, inner = True, self.function(thing.py_func)
+            now = self.text_alone(thing)
+            self.complete &= FIRST_SEEN.setdefault(thing, now) == now  # else its code is stale
+            return inner, repr(thing.targetoptions), thing._can_compile or str(thing.signatures)
+        self.complete, self.foreign = False, True
+        return id(thing)
+
+    def function(self, function: Any) -> object:
+        names = names_in(function.__code__)
+        if is_ours(function):
+            self.modules.add(function.__module__)
+        used = reached(function.__globals__, names).values()
+        defaults = (*(function.__defaults__ or ()), *(function.__kwdefaults__ or {}).values())
+        parts = [self.describe(each, names) for each in (*used, *enclosed(function), *defaults)]
+        return text_of_code(function.__code__), parts
+
+    def text_alone(self, jitted: Any) -> str:
+        """The constants that a function of Numba's own has frozen, if it has been compiled."""
+        used = reached(jitted.py_func.__globals__, names_in(jitted.py_func.__code__)).values()
+        data = (each for each in used if isinstance(each, (*PLAIN, tuple, np.ndarray)))
+        return digest([self.describe(each, set()) for each in data])
+
+
+class Copier:
+    """Makes the copies. Their names hold the stamp, which keeps cached machine code apart."""
+
+    def __init__(self, stamp: str) -> None:
+        self.stamp = stamp
+        self.copies: dict[Any, Any] = {}
+
+    def copy(self, thing: Any, names: set[str]) -> Any:
+        if inspect.ismodule(thing) and not from_library(thing):
+            module = self.copies.setdefault(thing, ModuleType(f"{thing.__name__}_{self.stamp}"))
+            for name, value in reached(vars(thing), names).items():
+                if name not in vars(module):
+                    setattr(module, name, None)  # modules may import each other
+                    setattr(module, name, self.copy(value, names))
+            return module
+        if not needs_copy(thing):
+            return thing
+        return self.copies.get(thing) or self.jitted(
+            thing, forceinline=True, no_cpython_wrapper=True
+        )
+
+    def jitted(self, function: Callable[..., Any], **options: Any) -> Any:
+        """A copy for Numba. A user's checks its indices, so that a slip is no crash."""
+        scope = {"__builtins__": __builtins__, "__name__": __name__}
+        cells = tuple(CellType() for _ in function.__closure__ or ())
+        duplicate = FunctionType(function.__code__, scope, None, function.__defaults__, cells)
+        duplicate.__kwdefaults__ = function.__kwdefaults__
+        duplicate.__qualname__ = f"{function.__name__}_{len(self.copies)}_{self.stamp}"
+        checked = not is_ours(function) or is_compiled(function)
+        jit = numba.njit(
+            boundscheck=checked, error_model="numpy", no_cfunc_wrapper=True, **TIDY, **options
+        )
+        self.copies[function] = jit(duplicate)
+        names = names_in(function.__code__)
+        for name, value in reached(function.__globals__, names).items():
+            scope[name] = self.copies[function] if value is function else self.copy(value, names)
+        for cell, value in zip(cells, enclosed(function), strict=True):
+            cell.cell_contents = self.copy(value, names)
+        return self.copies[function]
+
+    def subclass(self, cls: type, **marks: Any) -> type:
+        methods = {name: self.copy(method, set()) for name, method in methods_of(cls).items()}
+        for name in methods:
+            register_method(name)
+        marks |= {"_holds_user_code": True, "__slots__": ()}
+        return type(f"{cls.__name__}_{self.stamp}", (cls,), methods | marks)

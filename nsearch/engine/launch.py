@@ -1,0 +1,77 @@
+"""Runs an algorithm at one level, and takes its answer."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from nsearch.compiling.marks import is_ours
+from nsearch.engine.playouts import SHARED, playout
+from nsearch.engine.run import Found, Path, Run, best_of, listed
+from nsearch.engine.walker import Walker
+from nsearch.errors import InputError
+from nsearch.plugins import name_of
+
+CROWDED = "the problem has so many codes that some share a weight. Give it `max_codes`, a count"
+
+
+@dataclass(frozen=True)
+class OnNodes:
+    """An algorithm that is written on `Node`."""
+
+    function: Callable[..., Any]  # of a node, a level and its parameters
+    fast: Any = None  # the same with shortcuts
+    commits: bool = False  # its answer is where it ends, and a seed shuffles its moves
+    walks: bool = False  # its own moves are the steps of a playout
+    covers_tree: bool = True  # at a level as high as the tree, it has seen every leaf
+    may_share: bool = True  # whether it is given the run's threads
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+
+    def __call__(self, run: Run, model: Any, level: int, prefix: Path = ()) -> Found:
+        search, function = run.open(model), run.shortcuts and self.fast or self.function
+        walker, tally = Walker(run, model, search, function, self.parameters), search.tally
+        nodes, inner = walker.walk.nodes, walker.walk.inner
+        nodes.cursor.seed = tally.seed if self.commits else -1
+        tally.shared_level = level - 1 if run.threads > 1 and self.may_share else -1
+        if inner:
+            run.watch(model, inner.search)
+        walker.stand_at(prefix)
+        walker.launch(level)
+        if self.walks:
+            tally.steps += nodes.cursor.top - len(prefix)
+        if inner:
+            run.close(inner.search)
+        run.close(search)
+        warn_if_crowded(run, walker)
+
+        if tally.best_length < 0:
+            if run.best is not None:
+                return Found(-math.inf, ())
+            if not tally.over:
+                raise InputError(f"{name_of(self.function)} made no playout, so it has no solution")
+            return first_playout(run, model, prefix)  # it was stopped before it had an answer
+        found = best_of(search)
+        if self.commits and not tally.over and nodes.cursor.top > len(prefix):
+            found = found._replace(path=listed(nodes.path, nodes.cursor.top))
+        exhaustive = self.covers_tree and level >= tally.deepest - len(prefix)
+        return run.offer(model, found._replace(exhaustive=bool(exhaustive)))
+
+
+def warn_if_crowded(run: Run, walker: Walker) -> None:
+    codes, problem = walker.walk.codes, getattr(walker.model, "nsearch_plain", walker.model)
+    is_users = not (codes.all_exact or is_ours(type(problem)))
+    if is_users and np.count_nonzero(codes.taken) > SHARED // 2:
+        run.notices.add(CROWDED)
+
+
+def first_playout(run: Run, model: Any, prefix: Path = (), interpret: bool = False) -> Found:
+    """An answer to fall back on. It runs even when the time is up, if there is no other."""
+    if run.over():
+        return Found(-math.inf, ())
+    search = run.open(model, prefix)
+    arguments = (model, search, len(prefix), -math.inf)
+    (playout if interpret else run.prepare(playout, *arguments))(*arguments)
+    run.close(search)
+    return run.offer(model, best_of(search))
