@@ -68,7 +68,7 @@ def warn_if_crowded(run: Run, walker: Walker) -> None:
 
 def first_playout(run: Run, model: Any, prefix: Path = (), interpret: bool = False) -> Found:
     """An answer to fall back on. It runs even when the time is up, if there is no other."""
-    if run.over():
+    if run.best is not None and run.over():
         return Found(-math.inf, ())
     search = run.open(model, prefix)
     arguments = (model, search, len(prefix), -math.inf)

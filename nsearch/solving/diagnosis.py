@@ -29,9 +29,9 @@ RANDOM_SCORE = (
 def check_problem(problem: Any, instance: Any = None, **options: Any) -> str:
     """Walk the problem's tree at random, and raise an `InputError` that names the first mistake.
 
-    It finds a method that changes a shared state, moves or scores that do not repeat, a score,
-    prior or bound that is NaN, a wrong bound, a tree without end, an optional method with the wrong arguments and, for
-    a compiled problem, an index out of bounds or a `play` that returns its state.
+    It finds a method that changes a shared state, moves or scores that do not repeat, a number
+    that is NaN, a wrong bound, a tree without end, an optional method with the wrong arguments and,
+    for a compiled problem, an index out of bounds or a `play` that returns its state.
     """
     subject = load(problem, instance, **options)[0].model(None)
     view = FlatView(as_model(subject)) if is_model(subject) else subject

@@ -39,7 +39,7 @@ class Progress:
             self.idle_since = time.monotonic()
         elif self.tells and time.monotonic() - self.idle_since > DELAY:
             notice(
-                "compiling this search, which can take up to half a minute. Later runs will reuse it"
+                "compiling this search, which may take half a minute. Later runs will reuse it"
             )
             self.tells = False
         if not self.shown or run.seconds < DELAY:
