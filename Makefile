@@ -18,7 +18,7 @@ WHERE = $(if $(PROFILE),--profile "$(PROFILE)",--cores $(CORES))
 .PHONY: paper test lab
 
 paper: .venv/installed
-	$(RUN) nsearch.workflow.homeless $(WHERE) --config preset="$$PRESET"
+	$(RUN) workflow.homeless $(WHERE) --config preset="$$PRESET"
 
 test: .venv/installed
 	$(RUN) pytest --nbval --nbval-current-env --numprocesses 2 --dist loadscope

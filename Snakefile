@@ -1,11 +1,13 @@
 # config → searches → records → notebooks → figures and the report.
 #   snakemake --cores 2 --config preset=quick     (or full, recorded, tiny, or a file of yours)
+import os
 import sys
 
-from nsearch.workflow.plan import make_plan
+from workflow.plan import make_plan
 
 plan = make_plan(config, workflow.configfiles, workflow.basedir, workflow.is_main_process)
-JOB, RESULTS = [sys.executable, "-m", "nsearch.workflow", str(plan.file)], plan.results
+os.environ["PYTHONPATH"] = workflow.basedir
+JOB, RESULTS = [sys.executable, "-m", "workflow", str(plan.file)], plan.results
 reads, writes = plan.pages.reads, plan.pages.writes
 stamp_of, log_of = plan.pages.stamp_of, plan.pages.log_of
 

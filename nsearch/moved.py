@@ -15,7 +15,6 @@ MOVED = {
     "text": "problems.text",
     "algorithms.sampling": "engine.sampling",
     "algorithms.selection": "engine.selection",
-    "report.site": "workflow.site",
     "strategies": "beyond",
     "strategies.grow": "beyond.snake_grow",
     "strategies.polish": "beyond.tsptw_polish",

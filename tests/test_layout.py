@@ -10,7 +10,7 @@ import nsearch
 PACKAGE = Path(nsearch.__file__).parent
 LAYERS = [
     *("moved", "errors", "files", "datasets", "problem", "report", "engine", "algorithms"),
-    *("problems", "beyond", "solving", "experiments", "compendium", "cli", "workflow", "__main__"),
+    *("problems", "beyond", "solving", "experiments", "compendium", "cli", "__main__"),
 ]
 FILES = [file for file in sorted(PACKAGE.rglob("*.py")) if file != PACKAGE / "__init__.py"]
 

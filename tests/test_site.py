@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from nsearch.workflow.site import build
+from workflow.site import build
 
 ROOT = Path(__file__).parent.parent
 MEASURE = """<body><script>

@@ -54,7 +54,7 @@ def finish(process, status=0):
 def project(tmp_path):
     """A copy that a test may edit. The package is a link, and so shares its compiled kernels."""
     (tmp_path / "nsearch").symlink_to(ROOT / "nsearch")
-    for name in ("notebooks", "config", "data", "docs", "profiles"):
+    for name in ("notebooks", "config", "data", "docs", "profiles", "workflow"):
         shutil.copytree(ROOT / name, tmp_path / name)
     shutil.copy(ROOT / "Snakefile", tmp_path)
     return tmp_path
@@ -164,7 +164,7 @@ def test_the_workflow_runs_with_a_home_that_cannot_be_written(mine):
     (mine / "file").touch()
     home = {"HOME": str(mine / "file/home"), "XDG_CACHE_HOME": "", "NSEARCH_RESULTS": "results"}
     words = ["--snakefile", ROOT / "Snakefile", "--cores", "2", "--config", OWN, "instances=30"]
-    command = [sys.executable, "-m", "nsearch.workflow.homeless", *words]
+    command = [sys.executable, "-m", "workflow.homeless", *words]
     subprocess.run(command, cwd=mine, env=os.environ | home, check=True, capture_output=True)
     assert list(mine.glob("results/*/report/index.html"))
 
@@ -179,7 +179,7 @@ def test_without_wheels_make_points_to_conda(tmp_path):
 
 
 def test_a_notebook_fills_in_cells_that_the_paper_lacks(tmp_path):
-    from nsearch.workflow.execution import execute
+    from workflow.execution import execute
 
     parameters = {"dimensions": 12, "levels": 1}
     execute(ROOT / "notebooks/04_snake.ipynb", tmp_path / "out.ipynb", parameters)
@@ -193,7 +193,7 @@ def test_bad_input_gets_one_message_and_status_2(tmp_path):
 
 def test_papermill_alone_fails_on_a_misspelt_parameter(tmp_path):
     from nsearch import InputError
-    from nsearch.workflow.execution import execute
+    from workflow.execution import execute
 
     with pytest.raises(InputError, match="notebook parameter 'level': did you mean 'levels'"):
         execute(ROOT / "notebooks/04_snake.ipynb", tmp_path / "out.ipynb", {"level": 1})

@@ -1,4 +1,4 @@
-"""One job of the Snakefile: ``python -m nsearch.workflow PLAN search|notebook|site [NAME...]``."""
+"""One job of the Snakefile: ``python -m workflow PLAN search|notebook|site [NAME...]``."""
 
 import json
 import sys
@@ -9,7 +9,7 @@ from nsearch.experiments.config import Config
 from nsearch.experiments.runner import checked_runs, line
 from nsearch.experiments.store import Archive, Store
 from nsearch.files import write_atomically
-from nsearch.workflow.index import index
+from workflow.index import index
 
 
 def main(file: str, job: str, *names: str) -> None:
@@ -23,12 +23,12 @@ def main(file: str, job: str, *names: str) -> None:
         for record in checked_runs(runs, Store(config.store), Archive(config.recorded)):
             print(line(record), flush=True)
     elif job == "notebook":
-        from nsearch.workflow.execution import execute
+        from workflow.execution import execute
 
         source, parameters = plan["pages"][Path(names[0]).stem]
         execute(Path(source), Path(names[0]), {"plan": file, **parameters})
     else:
-        from nsearch.workflow.site import build
+        from workflow.site import build
 
         executed = [notebooks / f"{page}.ipynb" for page in plan["pages"]]
         build(executed, Path(config.results, "report"), Path(config.root), Path(config.figures))

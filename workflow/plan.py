@@ -21,7 +21,7 @@ from nsearch.experiments import costs
 from nsearch.experiments.spec import Spec, benchmark_files, ran_out_of_time
 from nsearch.experiments.store import Archive, Store, locked
 from nsearch.files import write_atomically
-from nsearch.workflow.pages import Pages
+from workflow.pages import Pages
 
 BATCH_SECONDS = 40
 HELD: list[Any] = []  # locks, until the process ends
