@@ -1,5 +1,6 @@
 # The paper's whole grid, with its 10,000 s limit for the squares: work for a cluster.
 # The paper gives no limit for RNA. Levels 2 and 3 get 1,000 s a puzzle here.
+# The workflow adds every other experiment of recorded.yaml, so this covers every table.
 notebooks: all
 experiments:
   table1:

@@ -33,3 +33,17 @@ experiments:
     levels: 3..6
     time_limit: 1
   table6_order5: {<<: *squares, instances: 5, options: {var: deg, sym: true, mac: true, propagation: lazy}}
+
+  # A few cells behind each of the other tables, under their names in recorded.yaml.
+  table2_ns1: {problem: rna, instances: "eterna100-v1:8,15,65", algorithms: ns, levels: 1}
+  table6_eager: {<<: *squares, instances: 7, options: {var: deg, sym: true, mac: true}, levels: 3}
+  single: {problem: tsptw, instances: rc_201.*, options: {precision: single}, algorithms: lds, levels: 2}
+  ties_snake: {<<: *snake, instances: 8, seeds: 1..2}
+  playouts_snake: &playouts {problem: snake, instances: 8, algorithms: ns, max_playouts: 1000, shortcuts: false}
+  causes_snake: {<<: *playouts, seeds: 1..3}
+  choice_squares: {problem: graeco-latin, instances: 7..9, algorithms: rotate, time_limit: 1}
+  beyond_tsptw: {problem: tsptw, instances: [rc_201.1, rc_205.1], algorithms: splice, time_limit: 10}
+  beyond_families: {problem: tsptw, instances: N20ft301, algorithms: splice, seeds: 1, time_limit: 5}
+  beyond_snake: {problem: snake, instances: 8, algorithms: anneal, seeds: 1, time_limit: 10}
+  beyond_squares: {problem: graeco-latin, instances: 9..11, algorithms: rotate, seeds: 1, time_limit: 60}
+  beyond_rna: {problem: rna, instances: "eterna100-v1:8,15,65", algorithms: learn, seeds: 1, time_limit: 10}

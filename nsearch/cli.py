@@ -124,10 +124,29 @@ def run(file: Path, only: tuple[str, ...], record: bool) -> None:
 
 @main.command()
 @click.argument("path", type=Path, default="data/recorded")
-@click.option("--replay", metavar="CELL", help="Run one again: 'snake 8 ns(2)' or table3.jsonl:5.")
-def verify(path: Path, replay: str | None) -> None:
+@click.option(
+    "--replay",
+    metavar="CELL|FILE",
+    help="Search again: 'snake 8 ns(2)', table3.jsonl:5, or all of table3.jsonl.",
+)
+@click.option(
+    "--sample", type=float, metavar="SECONDS", help="Replay random records of every file this long."
+)
+@click.option("--seed", type=int, help="Draws the same sample again.")
+def verify(path: Path, replay: str | None, sample: float | None, seed: int | None) -> None:
     """Recheck every solution and score in PATH, by default data/recorded."""
     with plain_errors():
-        from nsearch.experiments import verification
+        from nsearch.experiments import audit, verification
 
-        click.echo(verification.replay_cell(path, replay) if replay else verification.verify(path))
+        if sample is None and seed is not None:
+            raise InputError("--seed draws a sample: give --sample SECONDS too")
+        if sample is None:
+            lines = audit.replay_named(path, replay) if replay else [verification.verify(path)]
+        elif replay:
+            raise InputError("give --sample or --replay, not both")
+        elif not sample > 0:
+            raise InputError(f"the sample is {sample:g}, expected seconds above 0")
+        else:
+            lines = audit.sample(path, sample, seed)
+        for line in lines:
+            click.echo(line)

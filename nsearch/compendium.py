@@ -6,15 +6,17 @@ import json
 import os
 import sys
 import textwrap
+from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from nsearch import datasets, problems
-from nsearch.engine.fingerprint import PACKAGE
 from nsearch.errors import InputError, unknown
 from nsearch.experiments import config as configs
+from nsearch.experiments.code import ours
 from nsearch.experiments.frames import frame
 from nsearch.experiments.spec import Record, Spec, benchmark_files
 from nsearch.experiments.store import Archive, Store, furthest
@@ -26,7 +28,9 @@ from nsearch.report.tables import Table, spreadsheet_text
 
 __all__ = ["GRIDS", "Compendium", "say", "show", "trace"]
 GRIDS = "config/recorded.yaml"
-LATER_COLUMNS = (*problems.STATED_ONLY_IF_CHANGED, "cost", "late", "tied")  # last in a CSV file
+# The last columns of a CSV file of runs.
+LATER_COLUMNS = (*problems.STATED_ONLY_IF_CHANGED, "cost", "late", "tied")
+TRACE = ("record", "commit", "cpu")
 PAPER_COLUMNS = {
     **{"dimension": "instance", "order": "instance", "score": "paper", "length": "paper"},
     **{"status": "paper_status", "seconds": "paper_seconds"},
@@ -39,11 +43,14 @@ class Compendium:
     def __init__(self, plan: str | None = None) -> None:
         check_parameters()
         self.planned, self.shows_example = bool(plan), False
+        self.outdated: dict[str, set[str]] = {}  # for each experiment, the files edited since
+        self.journal: str | None = None  # where the workflow learns what was read and saved
         if plan:
-            self.config = configs.Config(**json.loads(Path(plan).read_text())["config"])
+            given = json.loads(Path(plan).read_text())
+            self.config, self.journal = configs.Config(**given["config"]), given.get("journal")
             self.root = Path(self.config.root)
         else:
-            places = (Path.cwd(), *Path.cwd().parents, PACKAGE.parent)
+            places = (Path.cwd(), *Path.cwd().parents, ours.PACKAGE.parent)
             found = (place for place in places if (place / GRIDS).is_file())
             self.root = next(found, Path.cwd())
             results = self.root / os.environ.get("NSEARCH_RESULTS", "results")
@@ -65,14 +72,47 @@ class Compendium:
         return self.join(*(self.with_paper(self.rows(name, changes)) for name in experiments))
 
     def rows(self, experiment: str, changes: dict[str, Any], history: bool = False) -> pd.DataFrame:
-        runs, from_records = [], []
-        for spec in self.grids.specs(experiment, **changes):
-            best, recorded = self.best_run(spec), self.archive.cells.get(spec.cell)
-            is_same = recorded is not None and furthest(recorded, best) is recorded
-            labels = {name: best[name] for name in ("instance", "source")}
-            runs.append(recorded | labels if recorded and is_same else best)
-            from_records.append(is_same)
-        return frame(runs, history).assign(recorded=from_records)
+        runs = [
+            self.shown_run(spec, experiment) for spec in self.grids.specs(experiment, **changes)
+        ]
+        self.note({"experiment": experiment, "runs": list(map(brief, runs))})
+        return traced(runs, history)
+
+    def shown_run(self, spec: Spec, experiment: str) -> Record:
+        """The recorded run, unless this machine's got further or the code has been edited."""
+        before = len(self.store.searched)
+        best, recorded = self.best_run(spec), self.archive.cells.get(spec.cell)
+        labels = {name: best[name] for name in ("instance", "source")}
+        labels["searched"] = len(self.store.searched) > before
+        if not recorded or furthest(recorded, best) is not recorded:
+            return best | labels
+        if spec.is_of_other_code(recorded):
+            if best["source"] == "live":
+                return best | labels
+            self.note_outdated(experiment, spec.source.edits)
+            labels["source"] = "other code"
+        return recorded | labels | {"place": self.archive.places[spec.cell], "recorded": True}
+
+    def note(self, entry: dict[str, Any]) -> None:
+        if self.journal:
+            with open(self.journal, "a", encoding="utf-8") as file:
+                print(json.dumps(entry), file=file)
+
+    def note_outdated(self, name: str, edits: Iterable[str]) -> None:
+        if new := set(edits) - self.outdated.get(name, set()):
+            self.outdated.setdefault(name, set()).update(new)
+            self.note({"outdated": name, "edits": sorted(new)})
+
+    @property
+    def warning(self) -> str:
+        """For whatever is saved after a record of other code has been read."""
+        if not self.outdated:
+            return ""
+        files = sorted(set().union(*self.outdated.values()))
+        return (
+            f"FROM OTHER CODE: this may rest on records of {', '.join(self.outdated)}, "
+            f"which were made before the edit to {', '.join(f'nsearch/{file}' for file in files)}."
+        )
 
     def histories(self, *experiments: str, **changes: Any) -> pd.DataFrame:
         """The runs with a `history` column, for those whose records have one."""
@@ -88,6 +128,10 @@ class Compendium:
 
     def study(self, name: str) -> pd.DataFrame:
         """What studies/why.py recorded."""
+        for problem in problems.NAMES:
+            self.note_outdated(
+                f"why/{name}", ours.edits(problem, "lds") | ours.edits(problem, "ns")
+            )
         return pd.read_csv(self.root / f"data/recorded/why/{name}.csv", dtype={"instance": str})
 
     def own_runs(self, experiment: str) -> pd.DataFrame:
@@ -101,7 +145,8 @@ class Compendium:
     def best_run(self, spec: Spec) -> Record:
         recorded, live = self.archive.cells.get(spec.cell), self.store.runs(spec)
         if not any(spec.is_answered_by(run) for run in (*live, recorded) if run):
-            live += self.store.fill([spec], progress=None)
+            list(self.store.fill([spec], progress=None))
+            live = self.store.runs(spec)
         for run in live:
             require_agreement(run, recorded)
         best = furthest(*live, recorded)
@@ -141,19 +186,52 @@ class Compendium:
         folder = Path(self.config.figures)
         if unless_example and self.shows_example:
             return thing
-        if isinstance(thing, Table):
-            thing.save(folder, name)
-        elif isinstance(thing, pd.DataFrame):
-            if {"recorded", "source"} <= set(thing):
-                thing = thing.assign(source=thing.source.mask(thing.recorded, "recorded"))
-            rows = thing.drop(columns=["solution", "paper_row", "recorded"], errors="ignore")
-            rows = rows[sorted(rows, key=LATER_COLUMNS.__contains__)]
-            rows = rows.assign(instance=rows.instance.map(spreadsheet_text))
-            write_atomically(folder / f"{name}.csv", rows.to_csv(index=False, lineterminator="\n"))
+        if isinstance(thing, pd.DataFrame):
+            save_runs(thing, folder / f"{name}.csv")
             return None
+        if isinstance(thing, Table):
+            thing = with_warning(thing, self.warning) if self.warning else thing
+            thing.save(folder, name)
+            self.note({"saved": name, "caption": thing.legend, "html": thing._repr_html_()})
         else:
+            if self.warning:
+                look.warn(thing, self.warning)
             look.save(thing, folder, name)
+            self.note({"saved": name, "caption": look.description_of(thing)})
         return thing
+
+
+def brief(run: Record) -> Record:
+    return {name: value for name, value in run.items() if name not in ("solution", "history")}
+
+
+def traced(runs: list[Record], history: bool = False) -> pd.DataFrame:
+    """The runs, each with the place of its record, and the commit and processor that made it."""
+    return frame(runs, history).assign(
+        recorded=[run.get("recorded", False) for run in runs],
+        record=[run["place"] for run in runs],
+        commit=[run["provenance"].get("commit") for run in runs],
+        cpu=[run["provenance"].get("cpu") for run in runs],
+    )
+
+
+def save_runs(runs: pd.DataFrame, file: Path) -> None:
+    if {"recorded", "source"} <= set(runs):
+        confirmed = runs.recorded & (runs.source == "live")
+        runs = runs.assign(source=runs.source.mask(confirmed, "recorded"))
+    rows = runs.drop(columns=["solution", "paper_row", "recorded"], errors="ignore")
+    rows = rows[sorted(rows, key=lambda name: (name in TRACE, name in LATER_COLUMNS))]
+    rows = rows.assign(instance=rows.instance.map(spreadsheet_text))
+    write_atomically(file, rows.to_csv(index=False, lineterminator="\n"))
+
+
+def with_warning(table: Table, warning: str) -> Table:
+    """It opens the caption. A CSV file has no caption, and gets a column."""
+    _, *rows = table.cells()
+    marked = [
+        [first._replace(more={**first.more, "warning": warning}), *rest] for first, *rest in rows
+    ]
+    return replace(table, caption=f"{warning} {table.caption}", rows=marked)
 
 
 def say(text: str) -> None:

@@ -11,9 +11,10 @@ from pathlib import Path
 import pytest
 
 from nsearch import moved
-from nsearch.experiments import versions
+from nsearch.experiments.audit import replay
+from nsearch.experiments.code import ours
 from nsearch.experiments.records import decode
-from nsearch.experiments.verification import can_load, replay
+from nsearch.experiments.verification import can_load
 
 RELEASED = Path(__file__).parent / "released"
 COUNTING = """
@@ -41,8 +42,8 @@ def test_a_released_import_path_leads_to_todays_module(old):
 
 
 def test_the_list_of_shipped_sources_is_current():
-    """If this fails, see the docstring of nsearch/experiments/versions.py."""
-    assert versions.shipped() == versions.VERSIONS["sources"]
+    """If this fails, run `make approve`."""
+    assert ours.shipped() == ours.VERSIONS["sources"]
 
 
 def test_the_released_records_replay():

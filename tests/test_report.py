@@ -174,7 +174,7 @@ def test_a_column_of_numbers_is_read_as_numbers(file):
     table = pd.read_csv(file)
     if not file.stem.startswith(("table4", "table5")):  # whose cells are pairs
         for name in table.select_dtypes(exclude=["number", "bool"]).columns[1:]:
-            if name not in ("Evidence", "instance"):
+            if name not in ("Evidence", "instance", "commit", "cpu"):
                 assert not table[name].dropna().astype(str).str.match(r"-?\d").any(), name
 
 

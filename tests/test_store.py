@@ -3,15 +3,17 @@
 import errno
 import json
 import os
+import platform
+from datetime import datetime
 from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
 
 from nsearch.cli import main
-from nsearch.engine.fingerprint import meaning
 from nsearch.errors import InputError, SolutionError, StoreError
 from nsearch.experiments import records, store
+from nsearch.experiments.code.source import meaning
 from nsearch.experiments.grids import specs
 from nsearch.experiments.runner import checked_runs
 from nsearch.experiments.store import Archive, Store
@@ -25,6 +27,7 @@ FORMAT_1 = (
     '"seconds":0.0001,"solution":[0,1,3,7,6],"code":"0123456789abcdef","provenance":{"commit":null,'
     '"python":"3.11.7","numba":"0.68.1","numpy":"2.4.6","ViennaRNA":"2.8.0","cpu":"any"}}\n'
 )
+RECORDED = Path(__file__).parent.parent / "data/recorded"
 SMALL = specs("snake", [3, 4], "lds", 1)
 
 
@@ -82,8 +85,10 @@ def test_a_truncated_record_is_reported_and_recomputed(tmp_path, computed, capsy
     before = list(Store(tmp_path).fill(SMALL))
     (file,) = Store(tmp_path).home(SMALL[0]).glob("*.json")
     file.write_bytes(file.read_bytes()[:100])
+    Store(tmp_path).report_passed_over(SMALL)
     after = list(Store(tmp_path).fill(SMALL))
-    assert "truncated" in capsys.readouterr().err
+    (message,) = capsys.readouterr().err.splitlines()
+    assert "truncated" in message
     assert computed == [*SMALL, SMALL[0]]
     assert [run["solution"] for run in after] == [run["solution"] for run in before]
 
@@ -145,8 +150,74 @@ def test_verify_replays_a_timeout_by_its_playouts(tmp_path):
     assert verify(tmp_path, "--replay", "snake 7").exit_code == 2
 
 
+def recorded(file, **fields):
+    found = (record for _, record in store.read_records(RECORDED / file))
+    return next(record for record in found if fields.items() <= record.items())
+
+
+@pytest.mark.parametrize(
+    ("file", "instance"),
+    [
+        ("table3.jsonl", "11"),
+        pytest.param("table1.jsonl", "rc_203.2", marks=pytest.mark.benchmark_files),
+    ],
+)
+def test_verify_counts_the_discrepancies_of_lds(tmp_path, file, instance):
+    lds, ns = (recorded(file, instance=instance, algorithm=name, level=3) for name in ("lds", "ns"))
+    (tmp_path / "one.jsonl").write_text(records.encode(lds))
+    assert verify(tmp_path).exit_code == 0
+    (tmp_path / "one.jsonl").write_text(records.encode(ns | {"algorithm": "lds"}))
+    assert "LDS(3) makes at most 3" in verify(tmp_path).stderr
+
+
+def test_verify_finds_a_level_of_lds_that_scores_less_than_the_one_below(tmp_path):
+    first, second = (recorded("table3.jsonl", algorithm="lds", level=level) for level in (1, 2))
+    (tmp_path / "two.jsonl").write_text(
+        records.encode(second) + records.encode(first | {"level": 3})
+    )
+    assert "two.jsonl:2: it scores less than two.jsonl:1" in verify(tmp_path).stderr
+
+
+@pytest.mark.parametrize("how", [("--sample", 600, "--seed", 1), ("--replay", "b.jsonl")])
+def test_an_audit_counts_by_file_and_goes_on_after_a_disagreement(tmp_path, how):
+    wrong = FORMAT_1.replace("[0,1,3,7,6]", "[0,2,6,7,5]")
+    stopped = json.loads(FORMAT_1) | {"status": "timeout", "time_limit": 1, "threads": 2}
+    (tmp_path / "a.jsonl").write_text(FORMAT_1)
+    (tmp_path / "b.jsonl").write_text(wrong + FORMAT_1 + records.encode(stopped))
+    (tmp_path / "._a.jsonl").write_bytes(b"\0\5")
+    done = verify(tmp_path, *how)
+    rows = [line.split() for line in done.stdout.splitlines()]
+    assert ["b.jsonl", "3", "2", "1"] in rows
+    assert (["a.jsonl", "1", "1", "1"] in rows) == ("--sample" in how)
+    assert "1 cannot be replayed: each was stopped on several threads" in done.stdout
+    assert (done.exit_code, "b.jsonl:1" in done.stderr) == (1, True)
+
+
+def test_a_seed_fixes_a_sample(monkeypatch):
+    def drawn(seed):
+        seen = []
+        monkeypatch.setattr("nsearch.experiments.audit.replay", seen.append)
+        verify(RECORDED / "ties_snake.jsonl", "--sample", 600, "--seed", seed)
+        return seen
+
+    assert drawn(1) == drawn(1) != drawn(2)
+
+
+def test_a_new_record_has_its_date_and_system():
+    provenance = records.compute(SMALL[0])["provenance"]
+    assert datetime.fromisoformat(provenance["date"]).tzinfo
+    assert provenance["system"].startswith(platform.system())
+
+
+def test_a_file_of_puzzles_is_read_once(tmp_path):
+    (tmp_path / "many").write_text("(...)\n(....)\n(.....)\n")
+    grid = specs("rna", tmp_path / "many", "playout")
+    (tmp_path / "many").unlink()
+    assert len({run["content"] for run in Store(tmp_path).fill(grid)}) == 3
+
+
 def test_the_committed_records_hold_no_path_of_a_machine():
-    for file in (Path(__file__).parent.parent / "data/recorded").rglob("*.jsonl"):
+    for file in RECORDED.rglob("*.jsonl"):
         assert "/" not in file.read_text()
 
 

@@ -14,6 +14,8 @@ import pytest
 from test_site import check_links_and_pictures
 
 from nsearch.experiments.verification import records_in
+from workflow.drafts import Draft
+from workflow.plan import Plan, choose, read_settings
 
 ROOT = Path(__file__).parent.parent
 SLOW_PROBLEM = """
@@ -36,9 +38,9 @@ def noted(root, level):
 """
 
 
-def start(folder, *settings, root=ROOT, dry=False, **environment):
+def start(folder, *settings, root=ROOT, dry=False, flags=(), **environment):
     words = [sys.executable, "-m", "snakemake", "--snakefile", root / "Snakefile", "--cores", "2"]
-    words += ["--dry-run"] * dry + ["--config", *settings]
+    words += ["--dry-run"] * dry + ["--config", *settings, *flags]
     environment = os.environ | {"NSEARCH_RESULTS": "results", "PYTHONPATH": str(root)} | environment
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
     return subprocess.Popen(words, cwd=folder, env=environment, start_new_session=True, **pipes)
@@ -85,7 +87,7 @@ def test_the_tiny_preset_writes_everything_and_reruns_only_what_changes(project)
         return {name: int(n) for name, n in re.findall(r"^(\w+) +(\d+)$", output, re.MULTILINE)}
 
     output = finish(start(project, "preset=tiny", root=project))
-    assert re.search(r"table3 +4 +4 +0 +0\n", output)
+    assert re.search(r"table3 +4 +0 +4 +0 +0\n", output)
     assert re.search(r"Table 1, TSPTW +LDS 75 of 75 +NS 75 of 75\n", output)
     figures, report = project / "results/tiny/figures", project / "results/tiny/report"
     written = {file.name for file in figures.iterdir()}
@@ -96,6 +98,9 @@ def test_the_tiny_preset_writes_everything_and_reruns_only_what_changes(project)
     assert "<title>The verdict" in (report / "index.html").read_text()
     assert (report / "extending.html").is_file()
     check_links_and_pictures(report)
+
+    finish(start(project, "preset=tiny", root=project, flags=["--report", "report.html"]))
+    assert "Table 3: the snake" in (project / "report.html").read_text()
 
     assert jobs() == {}
     changed = jobs('parameters={"04_snake": {"levels": 1}}')
@@ -108,6 +113,78 @@ def test_the_tiny_preset_writes_everything_and_reruns_only_what_changes(project)
     assert changed["search"] == 2
     assert "notebook_04_snake" in changed
     assert "notebook_02_tsptw" not in changed
+
+
+def test_one_table_is_a_target_that_can_be_forced_and_that_outlives_a_failure(project):
+    """The checkout is dated in the future, and has a user's settings and a copy of the notebook."""
+    table, picture = (
+        project / "figures" / name for name in ("table3_snake.md", "figure_snake.png")
+    )
+    page = project / "notebooks/04_snake.ipynb"
+    shutil.copy(page, project / "notebooks/04_snake (copy).ipynb")
+    for path in (*project.glob("notebooks/*"), *project.glob("data/*/*")):
+        os.utime(path, (4e9, 4e9))
+
+    def make(*flags, status=0):
+        settings = ("preset=tiny", "figures=figures")
+        flags = [*flags, "--", "figures/table3_snake.md"]
+        return finish(start(project, *settings, root=project, flags=flags), status)
+
+    assert re.search(r"table3 +4 +0 +4 +0 +0\n", make())
+    before = table.read_text(), picture.read_bytes()
+    (project / "matplotlibrc").write_text("font.size: 30")
+    output = make("--forceall")
+    assert re.search(r" 4 searched just now\n +0 from this .*\n +20 from our records", output)
+    assert "4 searches to run" in output and "The report" not in output
+    assert (table.read_text(), picture.read_bytes()) == before
+
+    page.write_text(page.read_text().replace("book = Compendium(plan)", "1 / 0"))
+    assert "ZeroDivisionError" in make(status=1)
+    assert (table.read_text(), picture.read_bytes()) == before
+
+
+def test_a_notebook_cannot_replace_the_files_of_another(tmp_path):
+    draft = Draft(tmp_path, "10_mine")
+    draft.figures.mkdir(parents=True)
+    for name in ("mine.md", "table3_snake.md"):
+        (draft.figures / name).touch()
+    draft.publish(tmp_path / "figures", {"table3_snake.md"})
+    assert os.listdir(tmp_path / "figures") == ["mine.md"]
+
+
+def test_settings_mean_what_they_mean_in_a_file():
+    words = ["instances=[20, '30']", "options={mac: true}", "results=2026_12_25", "exclude=*.txt"]
+    expected = [[20, "30"], {"mac": True}, "2026_12_25", "*.txt"]
+    assert list(read_settings(words).values()) == expected
+
+
+@pytest.mark.parametrize("budget", ["max_playouts: 100", "time_limit: 10", ""])
+def test_thousands_of_searches_make_tens_of_jobs(tmp_path, budget):
+    grid = f"problem: snake\ninstances: 4\nalgorithms: lds\nlevels: 1\nseeds: 1..3000\n{budget}"
+    (tmp_path / "many.yaml").write_text(grid)
+    settings = {"preset": tmp_path / "many.yaml", "recorded": str(tmp_path)}
+    assert 2 <= len(Plan(choose(settings, [], ROOT)).batches) <= 64
+
+
+def test_full_covers_the_recorded_grids_and_quick_has_cells_of_them():
+    def cells(preset):
+        config = choose({"preset": preset}, [], ROOT)
+        return {spec.cell for name in config.experiments for spec in config.specs(name)}
+
+    assert cells("full") >= cells("recorded") >= cells("quick")
+
+
+def test_make_installs_again_once_the_checkout_has_moved(tmp_path):
+    def make(folder):
+        command = ["make", "lab", "PYTHON=true", "PIP=echo installing", "RUN=true"]
+        return subprocess.check_output(command, cwd=folder, text=True)
+
+    (tmp_path / "old/.venv").mkdir(parents=True)
+    for name in ("Makefile", "pyproject.toml", "constraints.txt"):
+        shutil.copy(ROOT / name, tmp_path / "old")
+    assert "--clear" not in make(tmp_path / "old")
+    assert "installing" not in make(tmp_path / "old")
+    assert "venv --clear" in make((tmp_path / "old").rename(tmp_path / "new"))
 
 
 def test_without_the_benchmark_files_the_tables_come_from_the_records(tmp_path):
@@ -163,6 +240,7 @@ def test_two_workflows_share_one_store_and_a_truncated_record_is_recomputed(mine
 def test_the_workflow_runs_with_a_home_that_cannot_be_written(mine):
     (mine / "file").touch()
     home = {"HOME": str(mine / "file/home"), "XDG_CACHE_HOME": "", "NSEARCH_RESULTS": "results"}
+    home["PYTHONPATH"] = str(ROOT)
     words = ["--snakefile", ROOT / "Snakefile", "--cores", "2", "--config", OWN, "instances=30"]
     command = [sys.executable, "-m", "workflow.homeless", *words]
     subprocess.run(command, cwd=mine, env=os.environ | home, check=True, capture_output=True)

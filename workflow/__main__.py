@@ -1,8 +1,13 @@
-"""One job of the Snakefile: ``python -m workflow PLAN search|notebook|site [NAME...]``."""
+"""One job of the Snakefile: ``python -m workflow search|notebook|site [NAME]``.
+
+NSEARCH_PLAN names the file that describes the jobs.
+"""
 
 import json
+import os
 import sys
 from pathlib import Path
+from typing import Any
 
 from nsearch.cli import plain_errors
 from nsearch.experiments.config import Config
@@ -12,28 +17,49 @@ from nsearch.files import write_atomically
 from workflow.index import index
 
 
-def main(file: str, job: str, *names: str) -> None:
-    plan = json.loads(Path(file).read_text())
-    config = Config(**plan["config"])
-    notebooks = Path(config.results, "notebooks")
-    if job == "search":
-        experiment, places = plan["batches"][names[0]]
-        specs = config.specs(experiment)
-        runs = [specs[place] for place in places]
-        for record in checked_runs(runs, Store(config.store), Archive(config.recorded)):
-            print(line(record), flush=True)
-    elif job == "notebook":
-        from workflow.execution import execute
+def search(plan: dict[str, Any], config: Config, batch: str) -> None:
+    """The batch's marker lists the runs that were searched, and not found in the store."""
+    experiment, places = plan["batches"][batch]
+    specs, store = config.specs(experiment), Store(config.store)
+    marker = Path(config.results, "batches", f"{batch}.done")
+    is_forced = marker.with_suffix(".again").exists()
+    runs = [specs[place] for place in places]
+    for record in checked_runs(runs, store, Archive(config.recorded), again=is_forced):
+        print(line(record), flush=True)
+    searched = set(map(id, store.searched))
+    write_atomically(marker, json.dumps([at for at in places if id(specs[at]) in searched]))
+    marker.with_suffix(".again").unlink(missing_ok=True)
 
-        source, parameters = plan["pages"][Path(names[0]).stem]
-        execute(Path(source), Path(names[0]), {"plan": file, **parameters})
-    else:
-        from workflow.site import build
 
-        executed = [notebooks / f"{page}.ipynb" for page in plan["pages"]]
-        build(executed, Path(config.results, "report"), Path(config.root), Path(config.figures))
-        if config.notebooks == "all":
-            write_atomically(Path(config.figures, "README.md"), index(filter(None, names)))
+def notebook(plan: dict[str, Any], config: Config, target: str) -> None:
+    from workflow.drafts import Draft
+    from workflow.execution import execute
+
+    name = Path(target).stem
+    page, draft = plan["pages"][name], Draft(Path(config.results), name)
+    parameters = {"plan": os.path.relpath(draft.begin(plan["config"])), **page["parameters"]}
+    execute(Path(page["source"]), Path(target), parameters)
+    draft.list_runs(page["runs"])
+    draft.write_captions({Path(file).stem for file in page["files"]})
+    declared = {file for other in plan["pages"].values() for file in other["files"]}
+    draft.publish(Path(config.figures), declared - set(page["files"]))
+
+
+def site(plan: dict[str, Any], config: Config) -> None:
+    from workflow.site import build
+
+    executed = [Path(config.results, "notebooks", f"{name}.ipynb") for name in plan["wanted"]]
+    build(executed, Path(config.results, "report"), Path(config.root), Path(config.figures))
+    if config.notebooks == "all":
+        stems = {name: plan["pages"][name]["stems"] for name in plan["wanted"]}
+        entries = (f"{name}/{stem}" for name in stems for stem in stems[name])
+        write_atomically(Path(config.figures, "README.md"), index(entries))
+
+
+def main(job: str, *names: str) -> None:
+    plan = json.loads(Path(os.environ["NSEARCH_PLAN"]).read_text())
+    jobs: dict[str, Any] = {"search": search, "notebook": notebook, "site": site}
+    jobs[job](plan, Config(**plan["config"]), *names)
 
 
 if __name__ == "__main__":

@@ -21,7 +21,10 @@ def execute(source: Path, target: Path, parameters: dict[str, Any]) -> None:
     with tempfile.TemporaryDirectory() as folder:
         # The notebook's own kernel is whatever `python3` means on this machine.
         argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-        kernel = {"argv": argv, "display_name": "nsearch", "language": "python"}
+        # A user's matplotlibrc and IPython start-up files would change the figures.
+        argv.append("--IPKernelApp.exec_lines=__import__('matplotlib').rcdefaults()")
+        personal = {"IPYTHONDIR": folder, "PYTHONSTARTUP": ""}
+        kernel = {"argv": argv, "display_name": "nsearch", "language": "python", "env": personal}
         write_atomically(Path(folder, "kernels/nsearch/kernel.json"), json.dumps(kernel))
         os.environ.update(JUPYTER_PATH=folder, TQDM_DISABLE="1")
         notebook = run(source, parameters)

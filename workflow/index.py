@@ -18,7 +18,8 @@ OPENING = """# Tables and figures
 
 `make paper` writes this folder, and this page. A figure is a PNG and a PDF. A table is Markdown, \
 LaTeX and CSV, whose numbers are bare: whatever else a cell says is in the columns on the right. \
-A `runs_` file has a row for each search behind a table. Every time is a recorded one.
+A `runs_` file has a row for each search behind a table, with its record's file and line, its \
+commit and its processor. Every time is a recorded one.
 """
 
 

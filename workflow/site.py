@@ -12,6 +12,7 @@ import nbformat
 from nbconvert import HTMLExporter
 from pygments.formatters import HtmlFormatter
 
+from nsearch.experiments.store import files_in
 from nsearch.files import write_atomically
 
 PAGE = """<!DOCTYPE html>
@@ -50,7 +51,7 @@ def build(files: list[Path], folder: Path, root: Path, figures: Path) -> None:
         Page(root, prose("# No notebook\n\nThis configuration ran no notebook."), "", "Notebooks")
     ]
     pages[0] = pages[0]._replace(file="index.html")
-    for file in sorted(root.glob("docs/*.md"), key=lambda f: [*MANUAL, f.stem].index(f.stem)):
+    for file in sorted(files_in(root, "docs/*.md"), key=lambda f: [*MANUAL, f.stem].index(f.stem)):
         pages.append(Page(file, prose(file.read_text("utf-8")), f"{file.stem}.html", "The manual"))
     titles = [html.escape(title_of(page.notebook)) for page in pages]
     places = {page.source: page.file for page in pages}

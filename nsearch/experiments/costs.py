@@ -6,6 +6,7 @@ from nsearch.experiments.spec import Spec, ran_out_of_time
 from nsearch.experiments.store import Archive
 
 UNKNOWN = 10.0  # seconds, for a search with no time limit that was never recorded
+PLAYOUT = 0.001  # seconds, for a playout of such a search
 
 
 def seconds(spec: Spec, archive: Archive) -> float:
@@ -13,6 +14,8 @@ def seconds(spec: Spec, archive: Archive) -> float:
     record, limit = archive.cells.get(spec.cell), spec.settings.time_limit
     if record and not ran_out_of_time(record):
         return min(record["seconds"], limit or math.inf)
+    if not record and spec.settings.max_playouts:
+        return min(spec.settings.max_playouts * PLAYOUT, limit or UNKNOWN)
     return limit or max(UNKNOWN, record["seconds"] if record else 0)
 
 

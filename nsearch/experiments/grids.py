@@ -10,18 +10,26 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from nsearch import problems
 from nsearch.engine import plugins
 from nsearch.errors import InputError, one_of
 from nsearch.experiments.spec import Spec, benchmark_files, short
+from nsearch.problem import Instance
 from nsearch.solving import methods
 from nsearch.solving.settings import Settings
 
 MAX_RUNS = 10**6
 SPAN = r"\d{1,10}(?:\.\.\d{1,10})?"
 RANGES = re.compile(rf"(.*:)?(?=.*(?:\.\.|,))({SPAN}(?:, ?{SPAN})*)")
+
+
+class Case(NamedTuple):
+    instance: Any
+    name: str
+    options: dict[str, Any]
+    loaded: Instance | None = None
 
 
 def specs(
@@ -52,10 +60,10 @@ def specs(
         for variant in with_heuristics(problem, given, heuristic, folder)
     ]
     cases = [
-        (instance, name, settled)
+        case
         for given in variants
-        for instance, name, settled in named(problem, listed(instances), given, folder)
-        if not any(fnmatch.fnmatchcase(name, str(pattern)) for pattern in listed(exclude))
+        for case in named(problem, listed(instances), given, folder)
+        if not any(fnmatch.fnmatchcase(case.name, str(pattern)) for pattern in listed(exclude))
     ]
     size = len(cases) * sum(len(sets) for _, sets in sweeps) * math.prod(map(len, axes))
     if not 0 < size <= MAX_RUNS:
@@ -76,7 +84,9 @@ def specs(
         heuristics += problems.module_of(problem).OPTIONS["heuristic"]
     labels, shared = labels_of(chosen) | labels_of(heuristics), dict[Any, Any]()
     return [
-        Spec(problem, *case, each, labels, shared) for case in cases for each in settings.values()
+        Spec(problem, instance, name, settled, each, labels, shared, loaded)
+        for instance, name, settled, loaded in cases
+        for each in settings.values()
     ]
 
 
@@ -153,28 +163,30 @@ def located(name: Any, folder: Path) -> Any:
     return name
 
 
-def named(
-    problem: Any, patterns: list[Any], options: dict[str, Any], folder: Path
-) -> list[tuple[Any, str, dict[str, Any]]]:
+def named(problem: Any, patterns: list[Any], options: dict[str, Any], folder: Path) -> list[Case]:
     """Each instance that the patterns match, with its name and its options. All are read now."""
     found = []
     for instance in (each for pattern in patterns for each in matches(problem, pattern, folder)):
         if not problems.is_built_in(problem):
             name = problems.load(problem, instance, **options)[0].name
-            found.append((instance, Path(name).name if os.path.isfile(name) else name, options))
+            found.append(Case(instance, Path(name).name if os.path.isfile(name) else name, options))
             continue
         settled = problems.settle(problem, instance, options)
         if benchmark_files(problem, instance):
-            found.append((instance, instance, settled))
-            continue
-        loaded = problems.load(problem, instance, **settled)
-        for number, one in enumerate(loaded, 1):
-            found.append((str(instance) + f":{number}" * (len(loaded) > 1), one.name, settled))
-    found = list({repr(case[0]): case for case in found}.values())
-    counts, seen = Counter(name for _, name, _ in found), Counter[str]()
-    for at, (instance, name, settled) in enumerate(found):
-        seen[name] += 1
-        found[at] = (instance, f"{name} ({seen[name]})" if counts[name] > 1 else name, settled)
+            found.append(Case(instance, instance, settled))
+        elif len(loaded := problems.load(problem, instance, **settled)) == 1:
+            found.append(Case(str(instance), loaded[0].name, settled))
+        else:
+            found += [
+                Case(f"{instance}:{number}", one.name, settled, one)
+                for number, one in enumerate(loaded, 1)
+            ]
+    found = list({repr(case.instance): case for case in found}.values())
+    counts, seen = Counter(case.name for case in found), Counter[str]()
+    for at, case in enumerate(found):
+        seen[case.name] += 1
+        if counts[case.name] > 1:
+            found[at] = case._replace(name=f"{case.name} ({seen[case.name]})")
     return found
 
 

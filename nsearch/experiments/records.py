@@ -4,12 +4,13 @@ import json
 import platform
 import re
 import subprocess
+from datetime import UTC, datetime
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
-from nsearch.engine.fingerprint import PACKAGE
 from nsearch.errors import InputError
+from nsearch.experiments.code.ours import PACKAGE
 from nsearch.experiments.spec import Record, Spec
 from nsearch.problems import load
 from nsearch.solving.result import plain
@@ -28,10 +29,10 @@ class BrokenRecordError(InputError):
     """A record is truncated or lacks a field."""
 
 
-def compute(spec: Spec, progress: bool | None = False) -> Record:
+def compute(spec: Spec, progress: bool | None = False, compile: bool = True) -> Record:
     """Run the search. On one thread it is timed in CPU seconds, which other jobs cannot eat."""
-    (instance,) = load(spec.problem, spec.instance, **spec.options)
-    result = execute(instance, spec.settings, progress=progress, cpu_time=True)
+    instance = spec.loaded or load(spec.problem, spec.instance, **spec.options)[0]
+    result = execute(instance, spec.settings, compile, progress, cpu_time=True)
     found = result.as_dict()
     every = len(result.history) // MAX_POINTS + 1
     points = result.history[::-every][::-1]  # with the last
@@ -43,7 +44,7 @@ def compute(spec: Spec, progress: bool | None = False) -> Record:
         **spec.fields,
         "format": FORMAT,
         "code": spec.code,
-        "provenance": provenance(),
+        "provenance": provenance() | {"date": datetime.now(UTC).isoformat(timespec="seconds")},
     }
     return {name: record[name] for name in (*FIELDS, *filter(record.get, OPTIONAL))}
 
@@ -51,7 +52,8 @@ def compute(spec: Spec, progress: bool | None = False) -> Record:
 @cache
 def provenance() -> dict[str, str | None]:
     versions = {name: version(name) for name in ("numba", "numpy", "ViennaRNA")}
-    return {"commit": commit(), "python": platform.python_version(), **versions, "cpu": cpu()}
+    machine = {"cpu": cpu(), "system": f"{platform.system()} {platform.machine()}"}
+    return {"commit": commit(), "python": platform.python_version(), **versions, **machine}
 
 
 def commit() -> str | None:

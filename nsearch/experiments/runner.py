@@ -15,10 +15,14 @@ from nsearch.experiments.verification import require_agreement
 
 
 def checked_runs(
-    specs: Iterable[Spec], store: Store, archive: Archive, progress: bool | None = False
+    specs: Iterable[Spec],
+    store: Store,
+    archive: Archive,
+    progress: bool | None = False,
+    again: bool = False,
 ) -> Iterator[Record]:
     """Fill the store. A run that disagrees with the recorded one is kept, and is an error."""
-    for record in store.fill(specs, progress):
+    for record in store.fill(specs, progress, again):
         require_agreement(record, archive.twin(record))
         yield record
 

@@ -9,9 +9,12 @@ from typing import Any
 
 from nsearch import datasets, problems
 from nsearch.engine import plugins
-from nsearch.engine.fingerprint import digest
 from nsearch.experiments.code import Code
-from nsearch.experiments.own_code import pickled
+from nsearch.experiments.code.released import pickled
+from nsearch.experiments.code.source import digest
+from nsearch.experiments.code.users import found
+from nsearch.experiments.code.values import hash_of_values
+from nsearch.problem import Instance
 from nsearch.solving import methods
 from nsearch.solving.result import plain
 from nsearch.solving.settings import Settings
@@ -28,6 +31,7 @@ class Spec:
     settings: Settings
     labels: dict[int, str] = field(default_factory=dict)  # by `id`, for functions of one name
     shared: dict[Any, Code] = field(default_factory=dict)  # by the specs of one grid
+    loaded: Instance | None = None  # kept for one of a file's many, so that the file is read once
 
     @property
     def algorithm(self) -> Any:
@@ -42,7 +46,7 @@ class Spec:
         return {
             "problem": short(self.problem),
             "instance": self.name,
-            "content": content(self.problem, self.instance, self.options),
+            "content": content(self.problem, self.instance, self.options, self.loaded),
             "options": plain(options),
             **{name: plain(value) for name, value in vars(self.settings).items()},
             "algorithm": self.labels.get(id(self.algorithm), short(self.algorithm)),
@@ -51,6 +55,20 @@ class Spec:
     @cached_property
     def cell(self) -> str:
         return cell_of(self.fields)
+
+    @cached_property
+    def key(self) -> str:
+        """The cell as a store knows it, where ``module:name`` and its object are one."""
+        if not self.source.own:
+            return self.cell
+        options = dict(self.options)
+        if problems.is_users(options.get("heuristic")):  # it is part of the code
+            options["heuristic"] = short(found(options["heuristic"]))
+        # A record shows an option as text, which may leave out most of a large one.
+        values = (sorted(options.items()), sorted(self.settings.parameters.items()))
+        given = hash_of_values(values, self.source.own[0].is_users)
+        names = {"problem": short(found(self.problem)), "algorithm": short(found(self.algorithm))}
+        return cell_of(self.fields | names | {"options": {"given": given}, "parameters": {}})
 
     @cached_property
     def source(self) -> Code:
@@ -70,6 +88,10 @@ class Spec:
         if self.settings.algorithm or first == self.algorithm:
             return self
         return replace(self, settings=replace(self.settings, algorithm=first))
+
+    def is_of_other_code(self, record: Record) -> bool:
+        """Whether a committed record comes from files that have been edited since."""
+        return bool(self.source.edits) and record["code"] != self.code
 
     def is_answered_by(self, record: Record) -> bool:
         """Whether a record of this cell finished, or had at least this much time."""
@@ -127,12 +149,14 @@ def benchmark_files(problem: Any, instance: Any) -> list[str]:
     return [name for name in datasets.CHECKSUMS if name.startswith("eterna100/")]
 
 
-def content(problem: Any, instance: Any, options: dict[str, Any]) -> str:
+def content(
+    problem: Any, instance: Any, options: dict[str, Any], loaded: Instance | None = None
+) -> str:
     """A hash of the instance's data. That of a benchmark is known without its files."""
     if files := benchmark_files(problem, instance):
         return digest(instance, *(datasets.CHECKSUMS[name] for name in files))
     if problem in ("tsptw", "rna"):
-        subject = problems.load(problem, instance, **options)[0].subject
+        subject = (loaded or problems.load(problem, instance, **options)[0]).subject
         parts = subject[1:] if problem == "rna" else [part.tobytes() for part in subject]
         return pickled(list(parts))
     if not problems.is_built_in(problem) and os.path.isfile(str(instance)):

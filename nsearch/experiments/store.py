@@ -11,6 +11,8 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from nsearch.errors import StoreError, notice
+from nsearch.experiments.code.released import edited_after
+from nsearch.experiments.code.source import digest
 from nsearch.experiments.corrections import was_corrected
 from nsearch.experiments.records import (
     BrokenRecordError,
@@ -21,15 +23,19 @@ from nsearch.experiments.records import (
 from nsearch.experiments.spec import Record, Spec, cell_of, ran_out_of_time
 from nsearch.files import write_atomically
 
+# A stored run takes these from the request, which may name the same things otherwise.
+NAMES = ("problem", "instance", "options", "algorithm", "parameters")
+
 
 class Store:
     """A file for each run, in a folder for each cell and version of the code."""
 
     def __init__(self, folder: Path | str) -> None:
         self.folder = Path(folder)
+        self.searched: list[Spec] = []  # what this object has had to compute
 
     def home(self, spec: Spec) -> Path:
-        return self.folder / f"{spec.cell}-{spec.code}"
+        return self.folder / f"{spec.key}-{spec.code}"
 
     @cached_property
     def earlier(self) -> dict[str, list[Path]]:
@@ -39,32 +45,30 @@ class Store:
             found[name.partition("-")[0]].append(self.folder / name)
         return found
 
-    def released_files(self, spec: Spec) -> list[Path]:
-        """The runs of the cell that release 1.0 stored, if they still hold."""
-        old = spec.as_released
-        homes = self.earlier.get(old.cell, [])
-        homes = [home for home in homes if home.name.partition("-")[2] in old.source.released]
-        if not homes or not (files := sorted(homes[0].glob("*.json"))) or was_corrected(old):
-            return []
-        if spec.source.own:
-            # That release did not watch every import. Their dates tell if one has changed since,
-            # and from then on the hash that is noted here does.
-            note = homes[0] / "code"
-            if note.is_file():
-                return files if note.read_text() == old.code else []
-            if any(own.edited_after(min(map(os.path.getmtime, files))) for own in spec.source.own):
-                return []
-            with suppress(StoreError):
-                write_atomically(note, old.code)
-        return files
+    def released_homes(self, spec: Spec) -> Iterator[tuple[Path, Spec]]:
+        """Each folder in which a release stored runs that still hold, with that release's spec."""
+        for release, old in (("1.1", spec), ("1.0", spec.as_released)):
+            for home in self.earlier.get(old.cell, []):
+                if old.source.released.get(home.name.partition("-")[2]) != release:
+                    continue
+                if (
+                    files_in(home, "*.json")
+                    and not was_corrected(old)
+                    and holds(home, old, release)
+                ):
+                    yield home, old
 
     def report_passed_over(self, specs: Iterable[Spec]) -> None:
         """Say how many stored runs will be made again, and why."""
+
+        def is_passed_over(spec: Spec) -> bool:
+            homes = {*self.earlier.get(spec.cell, []), *self.earlier.get(spec.key, [])}
+            homes -= {self.home(spec), *dict(self.released_homes(spec))}
+            return any(files_in(home, "*.json") for home in homes) and not self.runs(spec)
+
         reasons = Counter(
             "their result was corrected" if was_corrected(spec) else spec.source.why_changed
-            for spec in specs
-            if any(any(home.glob("*.json")) for home in self.earlier.get(spec.cell, []))
-            and not self.runs(spec)
+            for spec in filter(is_passed_over, specs)
         )
         if count := reasons.total():
             records = "1 stored record is" if count == 1 else f"{count:,} stored records are"
@@ -73,48 +77,96 @@ class Store:
     def runs(self, spec: Spec) -> list[Record]:
         """Every run of the cell that today's code would repeat. A broken one is set aside."""
         records = []
-        for path in [*sorted(self.home(spec).glob("*.json")), *self.released_files(spec)]:
-            try:
-                records.append(decode(path.read_bytes(), str(path)) | {"instance": spec.name})
-            except FileNotFoundError:
-                continue  # another process has just set it aside
-            except BrokenRecordError as error:
-                print(f"{error}: it will be computed again", file=sys.stderr)
-                path.replace(path.with_suffix(".broken"))
+        for home, asked in [(self.home(spec), spec), *self.released_homes(spec)]:
+            for path in files_in(home, "*.json"):
+                try:
+                    record = decode(path.read_bytes(), str(path))
+                except FileNotFoundError:
+                    continue  # another process has just set it aside
+                except BrokenRecordError as error:
+                    print(f"{error}: it will be computed again", file=sys.stderr)
+                    path.replace(path.with_suffix(".broken"))
+                    continue
+                names = {name: asked.fields[name] for name in NAMES if name in record}
+                records.append(record | names | {"place": f"{home.name}/{path.name}"})
         return records
 
     def get(self, spec: Spec) -> Record | None:
-        """A run with this time limit, or one that finished inside it."""
+        """A run on as many threads that had this time limit, or that finished inside it."""
         limit = spec.settings.time_limit
         for record in self.runs(spec):
             finished = not ran_out_of_time(record) and record["seconds"] <= (limit or float("inf"))
-            if finished or record["time_limit"] == limit:
-                return record
+            answers = finished or record["time_limit"] == limit
+            if answers and record["threads"] == spec.settings.threads:
+                del record["place"]
+                return record | {"time_limit": limit}
         return None
 
-    def fill(self, specs: Iterable[Spec], progress: bool | None = False) -> Iterator[Record]:
+    def fill(
+        self, specs: Iterable[Spec], progress: bool | None = False, again: bool = False
+    ) -> Iterator[Record]:
         """Yield a record for each spec, computing and saving those that the store lacks.
 
         A run that another process has in hand is left for last, so that two share the work.
+        With `again`, every run is computed, and replaces the stored one.
         """
         left = list(specs)
-        for patience in (0, -1):
-            specs, left = left, []
-            for spec in specs:
-                try:
-                    yield self.get(spec) or self.compute_once(spec, patience, progress)
-                except Timeout:
-                    left.append(spec)
+        # Everything is hashed now, before a search can change a value.
+        sources = {self.home(spec): spec.source for spec in left}.values()
+        before = len(self.searched)
+        try:
+            for patience in (0, -1):
+                specs, left = left, []
+                for spec in specs:
+                    try:
+                        stored = None if again else self.get(spec)
+                        yield stored or self.compute_once(spec, patience, progress, again)
+                    except Timeout:
+                        left.append(spec)
+        finally:
+            for source in set(sources) if len(self.searched) > before else ():
+                source.searches_ended()
 
-    def compute_once(self, spec: Spec, patience: float, progress: bool | None) -> Record:
+    def compute_once(
+        self, spec: Spec, patience: float, progress: bool | None, again: bool
+    ) -> Record:
         with locked(self.home(spec) / "run.lock", patience):
-            if not (record := self.get(spec)):
-                record = compute(spec, progress)
-                if record["status"] == "interrupted":
-                    raise KeyboardInterrupt
-                path = self.home(spec) / f"{spec.settings.time_limit or 'unlimited'}.json"
-                write_atomically(path, encode(record))
+            if not again and (record := self.get(spec)):
+                return record
+            self.searched.append(spec)
+            record = compute(spec, progress)
+            if record["status"] == "interrupted":
+                raise KeyboardInterrupt
+            limit, threads = spec.settings.time_limit or "unlimited", spec.settings.threads
+            name = f"{limit}.json" if threads == 1 else f"{limit}-on-{threads}-threads.json"
+            write_atomically(self.home(spec) / name, encode(record))
         return record
+
+
+def holds(home: Path, spec: Spec, release: str) -> bool:
+    """Whether what the release did not watch of a user's code is as it was, as far as is known.
+
+    The first use of the folder notes today's hash there, which tells from then on.
+    """
+    if not spec.source.own:
+        return True
+    note, now = home / "code", digest(spec.key, spec.code)
+    if note.is_file():
+        # Release 1.1 left a note too, with the hash of its own.
+        if spec.source.released.get(noted := note.read_text()) != "1.1":
+            return noted == now
+    elif release == "1.0":
+        stored = min(map(os.path.getmtime, files_in(home, "*.json")))
+        if any(edited_after(own, stored) for own in spec.source.own):
+            return False
+    with suppress(StoreError):
+        write_atomically(note, now)
+    return True
+
+
+def files_in(folder: Path, pattern: str) -> list[Path]:
+    """Without the hidden files that editors and some file systems leave."""
+    return sorted(path for path in folder.glob(pattern) if not path.name.startswith("."))
 
 
 class Archive:
@@ -124,7 +176,7 @@ class Archive:
         self.folder = Path(folder) if folder else None
         self.cells: dict[str, Record] = {}
         self.places: dict[str, str] = {}
-        for path in sorted(self.folder.glob("*.jsonl")) if self.folder else ():
+        for path in files_in(self.folder, "*.jsonl") if self.folder else ():
             for place, record in read_records(path):
                 cell = cell_of(record)
                 self.cells[cell], self.places[cell] = record, place

@@ -2,24 +2,29 @@
 
 import json
 import math
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from nsearch import datasets, problems
+from nsearch.algorithms import ALGORITHMS
 from nsearch.errors import InputError, SolutionError
-from nsearch.experiments.records import compute, decode
+from nsearch.experiments.records import decode
 from nsearch.experiments.spec import (
     Record,
-    Spec,
     benchmark_files,
+    cell_of,
     content,
     describe,
     ran_out_of_time,
 )
-from nsearch.experiments.store import read_records
-from nsearch.solving.settings import Settings
+from nsearch.experiments.store import files_in, read_records
+from nsearch.solving import methods
 
 SEARCH_ONLY = ("skip_defeated", "heuristic")  # options that no checker needs
 GOALS = {"rna": 1.0, "graeco-latin": 0.0}
@@ -29,7 +34,7 @@ def records_in(path: Path) -> Iterator[tuple[str, Record]]:
     """The records of a file, an archive or a store, each after its place."""
     if not path.exists():
         raise InputError(f"{path}: no such file or folder")
-    files = [path] if path.is_file() else sorted([*path.glob("*.jsonl"), *path.glob("*/*.json")])
+    files = [path] if path.is_file() else files_in(path, "*.jsonl") + files_in(path, "*/*.json")
     for file in files:
         if file.suffix == ".json":
             yield str(file), decode(file.read_bytes(), str(file))
@@ -44,6 +49,22 @@ def can_load(record: Record) -> bool:
         name = record["instance"]
         return name in benchmark and record["content"] == content(record["problem"], name, {})
     return record["problem"] in problems.NAMES
+
+
+def is_built_in(record: Record) -> bool:
+    """Whether the record's instance, algorithm and heuristic all come with the package."""
+    if not can_load(record):
+        return False
+    algorithms = (*ALGORITHMS, *methods.strategies_of(record["problem"]))
+    heuristics = (None, *problems.module_of(record["problem"]).OPTIONS.get("heuristic", ()))
+    return record["algorithm"] in algorithms and record["options"].get("heuristic") in heuristics
+
+
+def absent_files(records: Iterable[Record]) -> set[str]:
+    """The benchmark files that these records need, and that cannot be had."""
+    instances = {(record["problem"], record["instance"]) for record in records}
+    needed = {file for instance in instances for file in benchmark_files(*instance)}
+    return set(datasets.missing(sorted(needed)))
 
 
 @lru_cache(4096)
@@ -75,43 +96,51 @@ def recheck(record: Record) -> None:
         raise SolutionError(f"the status is {record['status']}, but the score is {score}")
 
 
-def find(name: str, records: list[tuple[str, Record]]) -> Record:
-    """The record at a place such as ``table3.jsonl:5``, or with the words ``snake 8 ns(2)``."""
-    words = set(name.lower().split())
-    matches = [
-        (len(described), place, record)
-        for place, record in records
-        if words <= (described := set(describe(record).lower().split())) or place == name
-    ]
-    if not matches:
-        raise InputError(f"no record matches {name!r}: name one as in 'snake 8 ns(2)'")
-    plainest = [match for match in matches if match[0] == min(match[0] for match in matches)]
-    if len(plainest) > 1:
-        some = "".join(f"\n  {place}: {describe(record)}" for _, place, record in plainest[:8])
-        raise InputError(
-            f"{len(plainest)} records match {name!r}. Add words, or give a place:{some}"
-        )
-    return plainest[0][2]
+def check_discrepancies(record: Record) -> None:
+    """A solution of LDS(k) leaves the heuristic at most k times."""
+    is_path = record["problem"] in ("snake", "tsptw")  # a square does not show its moves' order
+    is_lds = record["algorithm"] == "lds" and record["level"] is not None
+    if is_path and is_lds and record["seed"] is None:  # the thousands with seeds take a minute
+        texts = (json.dumps(record["options"]), json.dumps(record["solution"]))
+        count = discrepancies(record["problem"], record["instance"], *texts)
+        if count > record["level"]:
+            raise SolutionError(
+                f"the solution has {count} discrepancies, "
+                f"and LDS({record['level']}) makes at most {record['level']}"
+            )
 
 
-def replay(record: Record) -> Record:
-    """Run the search again. One that ran out of time gets the playouts that it had made."""
-    heuristic = record["options"].get("heuristic")
-    known = problems.module_of(record["problem"]).OPTIONS["heuristic"] if can_load(record) else ()
-    if not can_load(record) or heuristic not in (None, *known):
-        raise InputError(f"{describe(record)} needs a file or code of its author's")
-    if ran_out_of_time(record) and record["threads"] > 1:
-        raise InputError(f"{describe(record)} was stopped on several threads, and does not repeat")
-    settings = {name: record[name] for name in vars(Settings()) if name in record}
-    # A timed run that finished needs a budget still, or it would get the default level.
-    budget = record["playouts"] if record["status"] == "timeout" else 2**62
-    settings |= {"time_limit": None, "max_playouts": budget}
-    name = record["instance"]
-    again = compute(
-        Spec(record["problem"], name, name, record["options"], Settings(**settings)), None
-    )
-    require_same(again, record)
-    return again
+@lru_cache(4096)
+def discrepancies(problem: str, instance: str, options: str, solution: str) -> int:
+    """The steps of a snake or a tour that are not the heuristic's first choice."""
+    model = loaded(problem, instance, options).model(None)
+    state, scratch, count = model.start(), np.zeros(2 * model.max_moves + 1, np.int64), 0
+    steps = json.loads(solution)[len(model.report(())) :]  # a snake's first vertex is no move
+    with np.errstate(over="ignore"):  # bit tricks wrap around, as they do when compiled
+        for step in steps:
+            move = model.best_move(state, scratch)
+            if model.report([move])[-1] != step:
+                moves = scratch[: model.moves(state, scratch)]
+                chosen = [each for each in moves if model.report([each])[-1] == step]
+                if not chosen:
+                    raise SolutionError(f"the heuristic never offers the step to {step}")
+                move, count = chosen[0], count + 1
+            model.play(state, move)
+    return count
+
+
+def contradictions(records: list[tuple[str, Record]]) -> Iterator[tuple[str, str]]:
+    """LDS sees every leaf of the levels below, so its score cannot fall as its level rises."""
+    ladders = defaultdict(list)
+    for place, record in records:
+        sees_all = record["status"] != "timeout" and not record["options"].get("skip_defeated")
+        if record["algorithm"] == "lds" and record["level"] and sees_all:
+            cell = cell_of(record | {"level": 1, "shortcuts": True})
+            ladders[cell].append((record["level"], -float(record["score"]), place))
+    for ladder in ladders.values():
+        for (_, loss, lower), (_, next_loss, place) in pairwise(sorted(ladder)):
+            if next_loss > loss:
+                yield place, f"it scores less than {lower}, whose every leaf it has seen"
 
 
 def require_agreement(live: Record, recorded: Record | None) -> None:
@@ -135,36 +164,34 @@ def verify(path: Path) -> str:
     records = list(records_in(path))
     peers = [
         (f"peers/{file.name}:{number}", row)
-        for file in sorted(path.glob("peers/*.jsonl"))
+        for file in files_in(path, "peers/*.jsonl")
         for number, row in enumerate(map(json.loads, file.read_text().splitlines()), 1)
         if row["solution"] is not None
     ]
     if not records:
         raise InputError(f"{path} holds no records")
     known = [pair for pair in records if can_load(pair[1])] + peers
-    needs = [set(benchmark_files(record["problem"], record["instance"])) for _, record in known]
-    absent = set(datasets.missing(sorted(set().union(*needs))))
-    ready = [pair for pair, files in zip(known, needs, strict=True) if not files & absent]
-    faults = []
+    absent = absent_files(record for _, record in known)
+    ready = [
+        (place, record)
+        for place, record in known
+        if absent.isdisjoint(benchmark_files(record["problem"], record["instance"]))
+    ]
+    faults = {}
     for place, record in ready:
         try:
             recheck(record)
+            if "format" in record and is_built_in(record):  # a peer's answer is no search of ours
+                check_discrepancies(record)
         except SolutionError as error:
-            faults.append(f"\n  {place}: {error}")
-    if faults:
-        raise SolutionError(f"{len(faults)} of {len(ready):,} records are wrong:{''.join(faults)}")
+            faults[place] = str(error)
+    sound = [pair for pair in records if pair[0] not in faults and is_built_in(pair[1])]
+    if faults := faults | dict(contradictions(sound)):
+        lines = "".join(f"\n  {place}: {fault}" for place, fault in faults.items())
+        raise SolutionError(f"{len(faults)} of {len(ready):,} records are wrong:{lines}")
     unchecked = {
         "their benchmark files are missing (see docs/data.md)": len(known) - len(ready),
         "they need their author's files": len(records) + len(peers) - len(known),
     }
     notes = (f" {count:,} were not checked: {why}." for why, count in unchecked.items() if count)
     return f"{len(ready):,} solutions and scores pass their checkers.{''.join(notes)}"
-
-
-def replay_cell(path: Path, name: str) -> str:
-    record = find(name, list(records_in(path)))
-    again = replay(record)
-    return (
-        f"{describe(record)} repeats: the same solution, with the score {again['score']}, "
-        f"after {again['playouts']:,} playouts"
-    )

@@ -80,6 +80,12 @@ def title(axes: Any, text: str) -> None:
     axes.set_title(literal(text), fontsize=10.5, loc="left")
 
 
+def warn(figure: Any, text: str) -> None:
+    """A warning in red, above the whole figure."""
+    letters = int(13 * figure.get_figwidth())  # that fit on a line
+    figure.suptitle(textwrap.fill(text, letters), color=RED, size=9, parse_math=False)
+
+
 def literal(text: str) -> str:
     """A user's name, which matplotlib must not read as mathematics."""
     return (text if len(text) <= 70 else text[:69] + "…").replace("$", r"\$")

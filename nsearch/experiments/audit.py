@@ -1,0 +1,146 @@
+"""Runs recorded searches again: one, a whole file, or a sample of every file."""
+
+import math
+import random
+import time
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Set
+from itertools import zip_longest
+from pathlib import Path
+
+from tqdm import tqdm
+
+from nsearch.errors import InputError, SolutionError
+from nsearch.experiments.records import compute
+from nsearch.experiments.spec import Record, Spec, benchmark_files, describe, ran_out_of_time
+from nsearch.experiments.verification import absent_files, is_built_in, records_in, require_same
+from nsearch.solving.settings import Settings
+
+Placed = tuple[str, Record]  # a record after its place
+SHARE = 0.05  # of a sample's time: a search that took longer than that is not drawn
+
+
+def obstacle(record: Record, absent: Set[str] = frozenset()) -> str | None:
+    """Why the record cannot be replayed exactly, if it cannot. `absent` are benchmark files."""
+    if not is_built_in(record):
+        return "needs a file or code of its author's"
+    if ran_out_of_time(record) and record["threads"] > 1:
+        return "was stopped on several threads, and does not repeat"
+    if not absent.isdisjoint(benchmark_files(record["problem"], record["instance"])):
+        return "needs a benchmark file that is missing (see docs/data.md)"
+    return None
+
+
+def rerun(record: Record, playouts: int, compile: bool = True) -> Record:
+    """The record's search, with a budget of playouts in place of its time limit."""
+    settings = {name: record[name] for name in vars(Settings()) if name in record}
+    settings |= {"time_limit": None, "max_playouts": playouts}
+    name = record["instance"]
+    spec = Spec(record["problem"], name, name, record["options"], Settings(**settings))
+    return compute(spec, None, compile)
+
+
+def replay(record: Record, compile: bool = True) -> Record:
+    """Run the search again. One that ran out of time gets the playouts that it had made."""
+    if why := obstacle(record):
+        raise InputError(f"{describe(record)} {why}")
+    # A timed run that finished needs a budget still, or it would get the default level.
+    again = rerun(record, record["playouts"] if record["status"] == "timeout" else 2**62, compile)
+    if again["status"] == "interrupted":
+        raise KeyboardInterrupt
+    require_same(again, record)
+    return again
+
+
+def find(name: str, records: list[Placed]) -> Record:
+    """The record at a place such as ``table3.jsonl:5``, or with the words ``snake 8 ns(2)``."""
+    words = set(name.lower().split())
+    matches = [
+        (len(described), place, record)
+        for place, record in records
+        if words <= (described := set(describe(record).lower().split())) or place == name
+    ]
+    if not matches:
+        raise InputError(f"no record matches {name!r}: name one as in 'snake 8 ns(2)'")
+    plainest = [match for match in matches if match[0] == min(match[0] for match in matches)]
+    if len(plainest) > 1:
+        some = "".join(f"\n  {place}: {describe(record)}" for _, place, record in plainest[:8])
+        raise InputError(
+            f"{len(plainest)} records match {name!r}. Add words, or give a place:{some}"
+        )
+    return plainest[0][2]
+
+
+def replay_named(path: Path, name: str) -> Iterator[str]:
+    """`name` is a file of records, in `path` or anywhere, or else one record."""
+    for file in (path / name, path / f"{name}.jsonl", Path(name)):
+        if file.suffix in (".jsonl", ".json") and file.is_file():
+            records = list(records_in(file))
+            ready, notes = replayable(records)
+            yield from notes
+            yield from tally(records, ready)
+            return
+    record = find(name, list(records_in(path)))
+    again = replay(record)
+    yield (
+        f"{describe(record)} repeats: the same solution, with the score {again['score']}, "
+        f"after {again['playouts']:,} playouts"
+    )
+
+
+def sample(path: Path, seconds: float, seed: int | None) -> Iterator[str]:
+    """The files take turns, so a small one is tried as soon as a large one."""
+    seed = random.randrange(10**6) if seed is None else seed
+    yield f"Replaying for about {seconds:g} s, compilation included, with --seed {seed}."
+    records = list(records_in(path))
+    ready, notes = replayable(records)
+    yield from notes
+    short = [pair for pair in ready if pair[1]["seconds"] <= SHARE * seconds]
+    if too_long := len(ready) - len(short):
+        yield f"{too_long:,} searches took over {SHARE * seconds:g} s, and need a longer sample."
+    chance, files = random.Random(seed), defaultdict(list)
+    for place, record in chance.sample(short, len(short)):
+        files[file_of(place)].append((place, record))
+    turns = zip_longest(*chance.sample(list(files.values()), len(files)))
+    yield from tally(records, [pair for turn in turns for pair in turn if pair], seconds)
+
+
+def replayable(records: list[Placed]) -> tuple[list[Placed], list[str]]:
+    """Those that can be replayed, and a line for each reason why others cannot."""
+    absent = absent_files(record for _, record in records if is_built_in(record))
+    obstacles = [obstacle(record, absent) for _, record in records]
+    counts = Counter(filter(None, obstacles))
+    notes = [f"{count:,} cannot be replayed: each {why}." for why, count in counts.items()]
+    return [pair for pair, why in zip(records, obstacles, strict=True) if not why], notes
+
+
+def tally(records: list[Placed], drawn: list[Placed], seconds: float = math.inf) -> Iterator[str]:
+    """Replay those drawn until the time is up, and count them by file. Raises if any disagrees."""
+    tried, agreed, faults = Counter[str](), Counter[str](), []
+    deadline = time.monotonic() + seconds
+    for place, record in tqdm(drawn, leave=False, disable=None):
+        tried[file_of(place)] += 1
+        try:
+            replay(record)
+            agreed[file_of(place)] += 1
+        except SolutionError as error:
+            faults.append(f"\n  {place}: {error}")
+        if time.monotonic() > deadline:
+            break
+    sizes = Counter(file_of(place) for place, _ in records)
+    yield f"{'':28}{'records':>9}{'replayed':>10}{'agreed':>8}"
+    for file, size in sizes.items():
+        yield f"{file:28}{size:>9}{tried[file]:>10}{agreed[file]:>8}"
+    yield (
+        f"{agreed.total():,} of {tried.total():,} replayed searches agree with their records. "
+        f"They come from {len(tried)} of {len(sizes)} files."
+    )
+    if faults:
+        raise SolutionError(f"{len(faults)} records do not repeat:{''.join(faults)}")
+    if not tried:
+        raise InputError("no record was replayed")
+
+
+def file_of(place: str) -> str:
+    """A store has a file for each record, and so counts as one."""
+    return place.rpartition(":")[0] if ".jsonl:" in place else "the store"

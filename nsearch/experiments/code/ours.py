@@ -1,0 +1,108 @@
+"""Which of the package's files decide a search, and whether a user has edited them.
+
+Rewording, moving or tuning the package must not cost a user their stored runs, and their own edit
+to it must. So `versions.json` lists a hash of each file as it ships, and only a file that differs
+from its hash counts as an edit. `make approve` writes that list, once known answers still hold.
+"""
+
+import json
+from collections.abc import Iterable
+from functools import cache
+from importlib.util import resolve_name
+from pathlib import Path
+
+from nsearch import problems
+from nsearch.algorithms import ALGORITHMS
+from nsearch.experiments.code.source import digest, imported_names, meaning
+from nsearch.solving import methods
+
+PACKAGE = Path(__file__).parents[2]
+FILE = Path(__file__).with_name("versions.json")
+VERSIONS = json.loads(FILE.read_text())
+OWN = "own"  # stands for a user's problem or algorithm
+
+# Read now, so that the hashes describe the code that this process runs. An editor's lock file or
+# a copy such as "ns (1).py" cannot be imported, and is left out.
+SOURCES = {
+    path.relative_to(PACKAGE).as_posix(): path.read_bytes()
+    for path in sorted(PACKAGE.rglob("*.py"))
+    if all(map(str.isidentifier, path.relative_to(PACKAGE).with_suffix("").parts))
+}
+
+
+def file_of(module: str) -> str | None:
+    """The file of one of the package's modules, such as ``algorithms/ns.py``."""
+    if not module.startswith("nsearch."):
+        return None
+    stem = module.removeprefix("nsearch.").replace(".", "/")
+    return next((file for file in (f"{stem}.py", f"{stem}/__init__.py") if file in SOURCES), None)
+
+
+def problem_of(file: str) -> str | None:
+    """The one problem that the file serves, if it does not serve them all."""
+    for problem in problems.NAMES:
+        name = problem.replace("-", "_")
+        if file.startswith((f"problems/{name}", f"beyond/{name}")):
+            return problem
+    return None
+
+
+def is_shared(file: str) -> bool:
+    """Whether the file belongs to no one problem or algorithm."""
+    return not problem_of(file) and file not in (f"algorithms/{name}.py" for name in ALGORITHMS)
+
+
+@cache
+def imported_by(file: str) -> list[str]:
+    """A shared file may list every algorithm, but a search runs only the one that it names."""
+    package = ".".join(["nsearch", *file.split("/")[:-1]])
+    modules = (resolve_name(name, package) for name in imported_names(SOURCES[file]))
+    found = (each for each in map(file_of, modules) if each and not each.startswith("report/"))
+    return [each for each in found if is_shared(each) or not is_shared(file)]
+
+
+def modules_of(problem: str, algorithm: str) -> list[str]:
+    """Where a search starts: `solve`, the problem and the algorithm."""
+    modules = ["nsearch.solving.solve"]
+    if problem != OWN:
+        modules.append(problems.module_of(problem).__name__)
+    if algorithm in methods.strategies_of(problem):
+        return [*modules, methods.strategy(problem, algorithm).__module__]
+    # A user's algorithm may call any of ours. One of ours is a function, or holds some.
+    called = ALGORITHMS.values() if algorithm == OWN else [methods.find(algorithm)]
+    parts = (part for each in called for part in (each, *vars(each).values()))
+    return [*modules, *(getattr(part, "__module__", "") for part in parts)]
+
+
+def hashes(modules: Iterable[str]) -> dict[str, str]:
+    """Those of the modules' files, and of all that they import."""
+    found, waiting = set(), list(filter(None, map(file_of, modules)))
+    while waiting:
+        if (file := waiting.pop()) not in found:
+            found.add(file)
+            waiting += imported_by(file)
+    return {file: meaning(SOURCES[file]) for file in sorted(found)}
+
+
+@cache
+def edits(problem: str, algorithm: str, *imported: str) -> dict[str, str]:
+    """The files of this search that are not as they ship. `imported` are by the user's code."""
+    chosen = (name for name in imported if (file := file_of(name)) and not is_shared(file))
+    found = hashes([*modules_of(problem, algorithm), *chosen])
+    return {file: text for file, text in found.items() if VERSIONS["sources"].get(file) != text}
+
+
+def shipped() -> dict[str, str]:
+    """The hash of each file that decides any result."""
+    return hashes(
+        module
+        for problem in problems.NAMES
+        for algorithm in (OWN, *methods.strategies_of(problem))
+        for module in modules_of(problem, algorithm)
+    )
+
+
+def hash_of_package(used: Iterable[str]) -> str:
+    """It changes with any file, approved or not, but those of the problems that are not used."""
+    wanted = {None, *used}
+    return digest([meaning(text) for file, text in SOURCES.items() if problem_of(file) in wanted])
