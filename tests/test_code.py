@@ -109,7 +109,7 @@ def test_a_value_that_is_not_read_or_that_the_search_fills_costs_no_run(shop, se
 def test_a_name_and_its_object_share_their_records(shop, searched):
     pairs = ("shop:Pick", shop.Pick, "shop.py:READY", shop.READY)
     names = [nsearch.grid(each, None, "lds", 1, store="store").problem[0] for each in pairs]
-    assert names == ["shop:Pick", "Pick", "shop.py:READY", "Pick"]
+    assert names == ["shop.py:Pick", "Pick", "shop.py:READY", "Pick"]
     assert len(searched) == 2
 
 
