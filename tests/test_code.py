@@ -9,6 +9,7 @@ import sys
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -23,7 +24,8 @@ from nsearch.experiments.grids import specs
 from nsearch.report import look
 from nsearch.report.tables import Table
 from nsearch.solving import methods
-from workflow import approve
+from workflow import approve, screen
+from workflow.drafts import Draft
 
 SHOP = """
 import functools, threading, types
@@ -198,6 +200,8 @@ def test_what_is_drawn_from_records_of_edited_code_says_so(edit, tmp_path):
     book = Compendium()
     book.store = store.Store(tmp_path / "store")
     book.config = replace(book.config, figures=tmp_path)
+    book.journal = Draft(tmp_path, "page").journal
+    book.journal.parent.mkdir(parents=True)
     book.runs("table3")
     assert book.save(Table("Before.", ["a"], [[1]]), "before").caption == "Before."
     book.save(book.runs("beyond_snake"), "runs")
@@ -206,6 +210,8 @@ def test_what_is_drawn_from_records_of_edited_code_says_so(edit, tmp_path):
         assert "FROM OTHER CODE" in (tmp_path / name).read_text()
     assert set(pd.read_csv(tmp_path / "runs.csv").source) == {"other code"}
     assert "FROM OTHER CODE" in book.save(look.text_figure("", ""), "figure").get_suptitle()
+    files, experiments, _ = screen.outdated(SimpleNamespace(results=tmp_path), ["page"])
+    assert file_of_anneal() in files and "of beyond_snake." in experiments
 
 
 @pytest.mark.benchmark_files

@@ -13,7 +13,9 @@ import pytest
 from nsearch import moved
 from nsearch.experiments.audit import replay
 from nsearch.experiments.code import ours
+from nsearch.experiments.grids import specs
 from nsearch.experiments.records import decode
+from nsearch.experiments.store import Store
 from nsearch.experiments.verification import can_load
 
 RELEASED = Path(__file__).parent / "released"
@@ -72,6 +74,13 @@ def searches(folder, program="program"):
 
 def test_a_store_of_release_1_1_is_reused(project):
     assert searches(project / "1.1", "program_1_1") == ((8, 0), [])
+
+
+def test_what_release_1_1_stored_after_a_correction_is_reused(project, monkeypatch):
+    monkeypatch.setattr("nsearch.experiments.store.was_corrected", lambda _: True)
+    (spec,) = specs("snake", 5, "lds", 1)
+    assert Store(project / "1.1/store").get(spec)
+    assert not Store(project / "store").get(spec)
 
 
 @pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="the store's hashes are Python 3.11's")

@@ -51,11 +51,9 @@ class Store:
             for home in self.earlier.get(old.cell, []):
                 if old.source.released.get(home.name.partition("-")[2]) != release:
                     continue
-                if (
-                    files_in(home, "*.json")
-                    and not was_corrected(old)
-                    and holds(home, old, release)
-                ):
+                if release == "1.0" and was_corrected(old):
+                    continue
+                if files_in(home, "*.json") and holds(home, old, release):
                     yield home, old
 
     def report_passed_over(self, specs: Iterable[Spec]) -> None:

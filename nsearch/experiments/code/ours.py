@@ -15,6 +15,7 @@ from nsearch import problems
 from nsearch.algorithms import ALGORITHMS
 from nsearch.experiments.code.source import digest, imported_names, meaning
 from nsearch.solving import methods
+from nsearch.solving.solve import solve
 
 PACKAGE = Path(__file__).parents[2]
 FILE = Path(__file__).with_name("versions.json")
@@ -63,7 +64,7 @@ def imported_by(file: str) -> list[str]:
 
 def modules_of(problem: str, algorithm: str) -> list[str]:
     """Where a search starts: `solve`, the problem and the algorithm."""
-    modules = ["nsearch.solving.solve"]
+    modules = [solve.__module__]
     if problem != OWN:
         modules.append(problems.module_of(problem).__name__)
     if algorithm in methods.strategies_of(problem):

@@ -5,7 +5,7 @@ import dis
 import hashlib
 import inspect
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from functools import cache, cached_property
 from pathlib import Path
@@ -61,7 +61,7 @@ class Values:
             self.met.append(thing)
         return (self.numbers[id(thing)],)
 
-    def read(self, scope: dict[str, Any], names: set[str]) -> tuple[Any, ...]:
+    def read(self, scope: Mapping[str, Any], names: set[str]) -> tuple[Any, ...]:
         used = sorted(scope.keys() & names)
         return tuple((name, scope[name]) for name in used if not name.startswith("__"))
 
