@@ -44,7 +44,7 @@ def answers_in(record: Record) -> Iterator[Answer]:
 
 def known_answers(folder: Path) -> Iterator[tuple[Answer, bool]]:
     """For each way to search, the longest answer that is cheap, and whether to compile it."""
-    kinds = defaultdict(list)
+    kinds: dict[object, list[Answer]] = defaultdict(list)
     for _, record in records_in(folder):
         if not obstacle(record):
             # The printed algorithms know no problem, so one problem is enough to try them.

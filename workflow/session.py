@@ -15,6 +15,7 @@ from filelock import Timeout
 from nsearch.errors import InputError, StoreError
 from nsearch.experiments import costs
 from nsearch.experiments.code.source import digest
+from nsearch.experiments.spec import Spec
 from nsearch.experiments.store import locked
 from nsearch.files import write_atomically
 from workflow import screen
@@ -80,7 +81,12 @@ class Session:
                 write_atomically(Path(path), content)
         made = [*pages.stamps, *map(plan.marker, plan.batches), *pages.wanted_outputs()]
         date_back([*made, *pages.site_outputs()])
-        atexit.register(lambda: self.workflow.dryrun and self.workflow.dag and self.announce())
+        atexit.register(self.end_dry_run)
+
+    def end_dry_run(self) -> None:
+        """Snakemake calls no hook in a dry run, and the cost is what a dry run is for."""
+        if self.workflow.dryrun and self.workflow.dag:
+            self.announce()
 
     def outputs(self, jobs: Any) -> set[str]:
         return {str(file) for job in jobs for file in job.output}
@@ -97,7 +103,7 @@ class Session:
         return settings.forceall or not named.isdisjoint({"search", self.plan.marker(batch)})
 
     def announce(self) -> None:
-        plan, searches = self.plan, {}
+        plan, searches = self.plan, dict[object, Spec]()
         for name in self.batches():
             specs = plan.batches[name].runs.values() if self.is_forced(name) else self.lacking[name]
             searches |= {
