@@ -17,6 +17,7 @@ from nsearch.experiments.grids import specs
 from nsearch.experiments.records import decode
 from nsearch.experiments.store import Store
 from nsearch.experiments.verification import can_load
+from workflow.approve import shipped
 
 RELEASED = Path(__file__).parent / "released"
 COUNTING = """
@@ -45,7 +46,7 @@ def test_a_released_import_path_leads_to_todays_module(old):
 
 def test_the_list_of_shipped_sources_is_current():
     """If this fails, run `make approve`."""
-    assert ours.shipped() == ours.VERSIONS["sources"]
+    assert shipped() == ours.VERSIONS["sources"]
 
 
 def test_the_released_records_replay():

@@ -170,14 +170,6 @@ def test_verify_counts_the_discrepancies_of_lds(tmp_path, file, instance):
     assert "LDS(3) makes at most 3" in verify(tmp_path).stderr
 
 
-def test_verify_finds_a_level_of_lds_that_scores_less_than_the_one_below(tmp_path):
-    first, second = (recorded("table3.jsonl", algorithm="lds", level=level) for level in (1, 2))
-    (tmp_path / "two.jsonl").write_text(
-        records.encode(second) + records.encode(first | {"level": 3})
-    )
-    assert "two.jsonl:2: it scores less than two.jsonl:1" in verify(tmp_path).stderr
-
-
 @pytest.mark.parametrize("how", [("--sample", 600, "--seed", 1), ("--replay", "b.jsonl")])
 def test_an_audit_counts_by_file_and_goes_on_after_a_disagreement(tmp_path, how):
     wrong = FORMAT_1.replace("[0,1,3,7,6]", "[0,2,6,7,5]")

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from nsearch import datasets
+from nsearch import datasets, problems
 from nsearch.cli import plain_errors
 from nsearch.errors import InputError, SolutionError
 from nsearch.experiments.audit import obstacle, replay, rerun
@@ -44,7 +44,7 @@ def answers_in(record: Record) -> Iterator[Answer]:
 
 def known_answers(folder: Path) -> Iterator[tuple[Answer, bool]]:
     """For each way to search, the longest answer that is cheap, and whether to compile it."""
-    kinds: dict[object, list[Answer]] = defaultdict(list)
+    kinds: dict[tuple[str, str, str], list[Answer]] = defaultdict(list)
     for _, record in records_in(folder):
         if not obstacle(record):
             # The printed algorithms know no problem, so one problem is enough to try them.
@@ -79,6 +79,16 @@ def check(answer: Answer, compile: bool) -> None:
         )
 
 
+def shipped() -> dict[str, str]:
+    """The hash of each file that decides any result."""
+    return ours.hashes(
+        module
+        for problem in problems.NAMES
+        for algorithm in (ours.OWN, *methods.strategies_of(problem))
+        for module in ours.modules_of(problem, algorithm)
+    )
+
+
 def approve(folder: Path = RECORDED) -> str:
     if datasets.missing(datasets.CHECKSUMS):
         raise InputError("the known answers need the benchmark files: see docs/data.md")
@@ -89,7 +99,7 @@ def approve(folder: Path = RECORDED) -> str:
     ]
     for answer, compile in touched:
         check(answer, compile)
-    versions = ours.VERSIONS | {"sources": ours.shipped()}
+    versions = ours.VERSIONS | {"sources": shipped()}
     write_atomically(ours.FILE, json.dumps(versions, indent=1) + "\n")
     return f"Approved. The change touches {len(touched)} known answers, and they hold."
 

@@ -84,12 +84,21 @@ class Plan:
                     at, spec = waiting.pop()
                     runs[at] = spec
                     expected += costs.seconds(spec, self.archive)
-                    worst += costs.seconds_at_worst(spec, self.archive)
+                    worst += seconds_at_worst(spec, self.archive)
                 yield Batch(experiment, runs, min(10 + math.ceil(worst / 60), 24 * 60))
 
     def marker(self, name: str) -> str:
         """A batch's output. Snakemake deletes outputs, so the records must not be among them."""
         return f"{self.results}/batches/{name}.done"
+
+
+def seconds_at_worst(spec: Spec, archive: Archive) -> float:
+    """With room for a machine three times as slow. A search of unknown length gets a day."""
+    if archive.get(spec) or spec.settings.time_limit:
+        return min(
+            3 * costs.seconds(spec, archive) + 1, 1.5 * (spec.settings.time_limit or math.inf) + 1
+        )
+    return 24 * 3600
 
 
 def files_of(spec: Spec) -> list[str]:

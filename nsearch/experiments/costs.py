@@ -19,13 +19,6 @@ def seconds(spec: Spec, archive: Archive) -> float:
     return limit or max(UNKNOWN, record["seconds"] if record else 0)
 
 
-def seconds_at_worst(spec: Spec, archive: Archive) -> float:
-    """With room for a machine three times as slow. A search of unknown length gets a day."""
-    if archive.get(spec) or spec.settings.time_limit:
-        return min(3 * seconds(spec, archive) + 1, 1.5 * (spec.settings.time_limit or math.inf) + 1)
-    return 24 * 3600
-
-
 def announce(specs: list[Spec], archive: Archive) -> str:
     hours = sum(seconds(spec, archive) * spec.settings.threads for spec in specs) / 3600
     unknown = sum(not (spec.settings.time_limit or archive.get(spec)) for spec in specs)

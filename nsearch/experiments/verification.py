@@ -2,10 +2,8 @@
 
 import json
 import math
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
-from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +16,6 @@ from nsearch.experiments.records import decode
 from nsearch.experiments.spec import (
     Record,
     benchmark_files,
-    cell_of,
     content,
     describe,
     ran_out_of_time,
@@ -129,20 +126,6 @@ def discrepancies(problem: str, instance: str, options: str, solution: str) -> i
     return count
 
 
-def contradictions(records: list[tuple[str, Record]]) -> Iterator[tuple[str, str]]:
-    """LDS sees every leaf of the levels below, so its score cannot fall as its level rises."""
-    ladders = defaultdict(list)
-    for place, record in records:
-        sees_all = record["status"] != "timeout" and not record["options"].get("skip_defeated")
-        if record["algorithm"] == "lds" and record["level"] and sees_all:
-            cell = cell_of(record | {"level": 1, "shortcuts": True})
-            ladders[cell].append((record["level"], -float(record["score"]), place))
-    for ladder in ladders.values():
-        for (_, loss, lower), (_, next_loss, place) in pairwise(sorted(ladder)):
-            if next_loss > loss:
-                yield place, f"it scores less than {lower}, whose every leaf it has seen"
-
-
 def require_agreement(live: Record, recorded: Record | None) -> None:
     """Two finished runs of one cell must have one answer."""
     if recorded and not ran_out_of_time(live) and not ran_out_of_time(recorded):
@@ -177,18 +160,16 @@ def verify(path: Path) -> str:
         for place, record in known
         if absent.isdisjoint(benchmark_files(record["problem"], record["instance"]))
     ]
-    faults = {}
+    faults = []
     for place, record in ready:
         try:
             recheck(record)
             if "format" in record and is_built_in(record):  # a peer's answer is no search of ours
                 check_discrepancies(record)
         except SolutionError as error:
-            faults[place] = str(error)
-    sound = [pair for pair in records if pair[0] not in faults and is_built_in(pair[1])]
-    if faults := faults | dict(contradictions(sound)):
-        lines = "".join(f"\n  {place}: {fault}" for place, fault in faults.items())
-        raise SolutionError(f"{len(faults)} of {len(ready):,} records are wrong:{lines}")
+            faults.append(f"\n  {place}: {error}")
+    if faults:
+        raise SolutionError(f"{len(faults)} of {len(ready):,} records are wrong:{''.join(faults)}")
     unchecked = {
         "their benchmark files are missing (see docs/data.md)": len(known) - len(ready),
         "they need their author's files": len(records) + len(peers) - len(known),

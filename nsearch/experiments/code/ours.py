@@ -93,16 +93,6 @@ def edits(problem: str, algorithm: str, *imported: str) -> dict[str, str]:
     return {file: text for file, text in found.items() if VERSIONS["sources"].get(file) != text}
 
 
-def shipped() -> dict[str, str]:
-    """The hash of each file that decides any result."""
-    return hashes(
-        module
-        for problem in problems.NAMES
-        for algorithm in (OWN, *methods.strategies_of(problem))
-        for module in modules_of(problem, algorithm)
-    )
-
-
 def hash_of_package(used: Iterable[str]) -> str:
     """It changes with any file, approved or not, but those of the problems that are not used."""
     wanted = {None, *used}
