@@ -15,7 +15,6 @@ MOVED = {
     "text": "problems.text",
     "algorithms.sampling": "engine.playouts",
     "algorithms.selection": "algorithms.beam_selection",
-    "report.site": "workflow.site",
     "strategies": "beyond",
     "strategies.grow": "beyond.snake.grow",
     "strategies.polish": "beyond.tsptw.polish",

@@ -11,9 +11,13 @@ from pathlib import Path
 import pytest
 
 from nsearch import moved
-from nsearch.experiments import versions
+from nsearch.experiments.audit import replay
+from nsearch.experiments.code import ours
+from nsearch.experiments.grids import specs
 from nsearch.experiments.records import decode
-from nsearch.experiments.verification import can_load, replay
+from nsearch.experiments.store import Store
+from nsearch.experiments.verification import can_load
+from workflow.approve import shipped
 
 RELEASED = Path(__file__).parent / "released"
 COUNTING = """
@@ -41,8 +45,8 @@ def test_a_released_import_path_leads_to_todays_module(old):
 
 
 def test_the_list_of_shipped_sources_is_current():
-    """If this fails, see the docstring of nsearch/experiments/versions.py."""
-    assert versions.shipped() == versions.VERSIONS["sources"]
+    """If this fails, run `make approve`."""
+    assert shipped() == ours.VERSIONS["sources"]
 
 
 def test_the_released_records_replay():
@@ -71,6 +75,13 @@ def searches(folder, program="program"):
 
 def test_a_store_of_release_1_1_is_reused(project):
     assert searches(project / "1.1", "program_1_1") == ((8, 0), [])
+
+
+def test_what_release_1_1_stored_after_a_correction_is_reused(project, monkeypatch):
+    monkeypatch.setattr("nsearch.experiments.store.was_corrected", lambda _: True)
+    (spec,) = specs("snake", 5, "lds", 1)
+    assert Store(project / "1.1/store").get(spec)
+    assert not Store(project / "store").get(spec)
 
 
 @pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="the store's hashes are Python 3.11's")

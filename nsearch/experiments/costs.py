@@ -6,6 +6,7 @@ from nsearch.experiments.spec import Spec, ran_out_of_time
 from nsearch.experiments.store import Archive
 
 UNKNOWN = 10.0  # seconds, for a search with no time limit that was never recorded
+PLAYOUT = 0.001  # seconds, for a playout of such a search
 
 
 def seconds(spec: Spec, archive: Archive) -> float:
@@ -13,14 +14,9 @@ def seconds(spec: Spec, archive: Archive) -> float:
     record, limit = archive.cells.get(spec.cell), spec.settings.time_limit
     if record and not ran_out_of_time(record):
         return min(record["seconds"], limit or math.inf)
+    if not record and spec.settings.max_playouts:
+        return min(spec.settings.max_playouts * PLAYOUT, limit or UNKNOWN)
     return limit or max(UNKNOWN, record["seconds"] if record else 0)
-
-
-def seconds_at_worst(spec: Spec, archive: Archive) -> float:
-    """With room for a machine three times as slow. A search of unknown length gets a day."""
-    if archive.get(spec) or spec.settings.time_limit:
-        return min(3 * seconds(spec, archive) + 1, 1.5 * (spec.settings.time_limit or math.inf) + 1)
-    return 24 * 3600
 
 
 def announce(specs: list[Spec], archive: Archive) -> str:

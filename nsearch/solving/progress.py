@@ -38,9 +38,7 @@ class Progress:
         if not BUILDING:
             self.idle_since = time.monotonic()
         elif self.tells and time.monotonic() - self.idle_since > DELAY:
-            notice(
-                "compiling this search, which may take half a minute. Later runs will reuse it"
-            )
+            notice("compiling this search, which may take half a minute. Later runs will reuse it")
             self.tells = False
         if not self.shown or run.seconds < DELAY:
             return
