@@ -1,6 +1,6 @@
 """How fast the searches run on this machine, which should be otherwise idle.
 
-    python benchmarks/speed.py [own] [heuristic] [threads] [compiled] [rna] [growth] [start]
+    python benchmarks/speed.py [own] [heuristic] [threads] [compiled] [growth] [start]
 
 It prints Markdown tables: those of docs/performance.md. A ratio is the median over pairs of runs
 that alternate, since a machine's speed drifts.
@@ -17,7 +17,6 @@ from statistics import median
 from typing import Any
 
 import numpy as np
-import RNA
 
 import nsearch
 from nsearch.experiments.records import cpu
@@ -62,10 +61,10 @@ def own() -> Table:
         search = partial(solve, problem, instance, level=3, time_limit=0.5)
         mine = partial(search, my_lds)
         printed = ratios(alternate(partial(search, "lds", shortcuts=False), mine), step_rate)
-        tuned = ratios(alternate(partial(search, "lds"), mine), step_rate)
-        rows.append([f"{problem} {instance}", *printed, tuned[0]])
+        fast = ratios(alternate(partial(search, "lds"), mine), step_rate)
+        rows.append([f"{problem} {instance}", *printed, fast[0]])
     caption = "A user's compiled LDS(3): its steps a second over those of the built-in."
-    return Table(caption, ["", "Without shortcuts", "Range", "The tuned twin"], rows)
+    return Table(caption, ["", "Without shortcuts", "Range", "With shortcuts"], rows)
 
 
 def fewest_onward(problem: Any, state: Any, move: int) -> int:
@@ -110,7 +109,7 @@ def threads() -> Table:
         ("snake", 9, "ns", 3),
         ("graeco-latin", 10, "lds", 3),
         ("graeco-latin", 10, "ns", 3),
-        ("rna", "eterna100-v1:70", "lds", 1),
+        ("rna", "eterna100-v1:76", "ns", 1),
         ("snake", 8, "lds", 3),
         ("snake", 10, "ns", 2),
         ("snake", 9, "ns", 2),
@@ -122,7 +121,7 @@ def threads() -> Table:
         name = f"{problem} {instance} {look.name(algorithm, level)}"
         rows.append([name, f"{median(one.seconds for one, _ in pairs):.2g}", *found])
     header = ["", "Seconds on 1 thread", f"Speed-up on {CORES}", "Range"]
-    return Table("Threads. RNA uses processes.", header, rows)
+    return Table("Threads.", header, rows)
 
 
 def compiled() -> Table:
@@ -133,36 +132,6 @@ def compiled() -> Table:
         rows.append([f"{problem} {instance}", *(f"{r.playouts / r.seconds:,.0f}" for r in runs)])
     caption = "Playouts a second: the first second of NS(3), without shortcuts."
     return Table(caption, ["", "Interpreted", "Compiled"], rows)
-
-
-def rna() -> Table:
-    puzzles = [p for p in nsearch.load("rna", "eterna100-v1") if len(p.subject.target) <= 125]
-    folding, mfe = [], RNA.fold_compound.mfe
-
-    def timed(compound: Any) -> Any:
-        start, answer = time.perf_counter(), mfe(compound)
-        folding.append(time.perf_counter() - start)
-        return answer
-
-    RNA.fold_compound.mfe = timed
-    rows = []
-    searches: dict[str, dict[str, Any]] = {
-        "LDS(1), folding every leaf": {"algorithm": "lds", "shortcuts": False},
-        "LDS(1), skip_defeated": {"algorithm": "lds", "skip_defeated": True},
-        "NS(1)": {"algorithm": "ns"},
-    }
-    for name, settings in searches.items():
-        results, inside = [], 0.0
-        for puzzle in puzzles:
-            folding.clear()
-            results.append(solve("rna", puzzle.name, level=1, **settings))
-            inside += sum(folding[: results[-1].folds])  # the last fold is the checker's
-        seconds, folds = sum(r.seconds for r in results), sum(r.folds for r in results)
-        solved = sum(result.status == "solved" for result in results)
-        rows.append([name, solved, f"{folds:,}", f"{seconds:.1f}", f"{inside / seconds:.0%}"])
-    RNA.fold_compound.mfe = mfe
-    caption = f"The {len(puzzles)} puzzles of Eterna100-V1 with up to 125 bases, under `nemo`."
-    return Table(caption, ["", "Solved", "Folds", "Seconds", "Inside the fold"], rows)
 
 
 @nsearch.compiled
@@ -198,7 +167,7 @@ def start() -> Table:
 
 
 PARTS: dict[str, Callable[[], Table]] = {
-    part.__name__: part for part in (own, heuristic, threads, compiled, rna, growth, start)
+    part.__name__: part for part in (own, heuristic, threads, compiled, growth, start)
 }
 
 if __name__ == "__main__":

@@ -1,7 +1,9 @@
 """The command line. Imports wait until a command runs, so that --help is quick."""
 
+import io
 import json
 import os
+import signal
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,26 +15,39 @@ import click
 from nsearch import __version__
 from nsearch.errors import InputError, SolutionError, StoreError, each_notice_once
 
+SIGNALS = [int(signal.SIGINT)]  # the last is what stopped the command
+
 
 @contextmanager
 def plain_errors() -> Iterator[None]:
-    """One message and an exit status: 2 for bad input, 1 for a failure, 130 after Ctrl-C."""
+    """One message and an exit status: 2 for bad input, 1 for a failure, 128 plus a signal."""
     try:
         with each_notice_once():
             yield
     except (InputError, SolutionError, StoreError) as error:
-        click.echo(f"Error: {error}", err=True)
+        # The advice to pass compile=False is for Python: the command has a variable for that.
+        text = str(error).replace("compile=False", "NUMBA_DISABLE_JIT=1 in the environment")
+        click.echo(f"Error: {text}", err=True)
         sys.exit(2 if isinstance(error, InputError) else 1)
     except KeyboardInterrupt:
         click.echo("Interrupted.", err=True)
         sys.stdout.flush()
-        os._exit(130)  # a thread may be deep in the compiler, or in a fold
+        os._exit(128 + SIGNALS[-1])  # a thread may be deep in the compiler, or in a fold
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
 @click.version_option(__version__)
 def main() -> None:
     """Nested Search, Limited Discrepancy Search and their relatives."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # for a name that the terminal lacks
+    signal.signal(signal.SIGTERM, stop_as_ctrl_c_does)
+
+
+def stop_as_ctrl_c_does(number: int, _: object) -> None:
+    """A cluster ends a job with SIGTERM, and the best so far is then still printed."""
+    SIGNALS.append(number)
+    raise KeyboardInterrupt
 
 
 @main.command()
@@ -53,7 +68,7 @@ def main() -> None:
 @click.option("--json", "as_json", is_flag=True, help="Print an object a line.")
 @click.option("--history", is_flag=True, help="Add each improvement to the JSON.")
 @click.option("--precision", metavar="NAME", help="tsptw: double (default) or single.")
-@click.option("--distances", metavar="NAME", help="tsptw: exact (default) or truncated.")
+@click.option("--distances", metavar="NAME", help="tsptw: exact (default), truncated or rounded.")
 @click.option("--locks", metavar="BASES", help="rna: the imposed bases, with N for a free one.")
 @click.option("--energy", metavar="NAME", help="rna: turner2004, or turner1999 (default for V1).")
 @click.option("--skip-defeated", is_flag=True, help="rna: fold no sequence that a misfold beats.")

@@ -6,10 +6,16 @@ from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
 from types import ModuleType
 
-ENGINE = ("bits", "compiler", "fingerprint", "nested", "node", "parallel", "plugins", "run")
 SOLVING = ("diagnosis", "methods", "progress", "result", "settings")
 MOVED = {
-    **{name: f"engine.{name}" for name in (*ENGINE, "workspace")},
+    "bits": "compiling.bits",
+    "compiler": "compiling.marks",
+    "fingerprint": "compiling.fingerprint",
+    "nested": "engine.launch",
+    "node": "engine.node",
+    "parallel": "engine.threads",
+    "run": "engine.run",
+    "workspace": "engine.memory",
     **{name: f"solving.{name}" for name in SOLVING},
     "search": "solving.solve",
     "text": "problems.text",

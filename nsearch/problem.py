@@ -211,6 +211,7 @@ class Instance:
     text: Callable[[Any], str] = field(default=str, repr=False)  # a solution, as it is printed
     corrected: bool = False  # whether release 1.0 gave it wrong answers, which are not reused
     heuristic: Any = field(default=None, repr=False)  # if it is not the problem's own
+    entry: int = 1  # its number in a file of several
     may_run_as_python: bool = False  # whether a user's code that does not compile is interpreted
     # For a solution that `check` scores otherwise than the search: a harmless cause, if it has one.
     excuses: Callable[[Any], str | None] | None = field(default=None, repr=False)

@@ -87,7 +87,7 @@ def design(instance: Instance, order: Order, seed: None = None) -> Design:
 def mixed(instance: Instance, seed: None) -> Mixed:
     tree, playout = design(instance, plain.slots), design(instance, nemo.slots)
     starts = [model.steps["positions"][:, 0] for model in (tree, playout)]
-    return Mixed(tree, playout, np.searchsorted(*starts), tree.max_depth)
+    return Mixed(tree, playout, np.searchsorted(starts[0], starts[1]), tree.max_depth)
 
 
 def load(puzzle: int, algorithm: str, **options: Any) -> Instance:

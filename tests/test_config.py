@@ -4,7 +4,7 @@ import pytest
 
 from nsearch import InputError
 from nsearch.experiments import config
-from nsearch.workflow.plan import Plan, choose
+from workflow.plan import Plan, choose
 
 ROOT = Path(__file__).parent.parent
 SNAKES = "problem: snake\ninstances: 4..5\nalgorithms: [lds, ns]\nlevels: 1\n"

@@ -9,7 +9,18 @@ import nsearch
 
 PACKAGE = Path(nsearch.__file__).parent
 LAYERS = [
-    *("moved", "errors", "files", "datasets", "problem", "report", "engine", "algorithms"),
+    *(
+        "moved",
+        "errors",
+        "files",
+        "datasets",
+        "plugins",
+        "problem",
+        "report",
+        "compiling",
+        "engine",
+        "algorithms",
+    ),
     *("problems", "beyond", "solving", "experiments", "compendium", "cli", "__main__"),
 ]
 FILES = [file for file in sorted(PACKAGE.rglob("*.py")) if file != PACKAGE / "__init__.py"]

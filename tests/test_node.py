@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from test_algorithms import levels, outcome, uniform
+from test_algorithms import Ragged, levels, outcome, uniform
 from test_own import Bits
 
 import nsearch
@@ -231,3 +231,82 @@ def test_the_history_tells_the_budget_that_each_score_needs():
         assert nsearch.solve("snake", 6, "ns", 2, max_playouts=playouts).score == score
         if playouts > 1:
             assert nsearch.solve("snake", 6, "ns", 2, max_playouts=playouts - 1).score < score
+
+
+@nsearch.compiled
+def breadth_first(root, level):
+    layer = [root]
+    for _ in range(level):
+        layer = [child for node in layer for child in node.children()]
+    for node in layer[::-1]:
+        node.playout()
+
+
+@both_ways
+def test_the_children_of_children_last(compile):
+    result = nsearch.solve(SMALL, None, breadth_first, 4, compile=compile)
+    assert (result.playouts, result.score) == (81, 9)
+
+
+def require(truth):
+    """pytest rewrites `assert` into code that does not compile."""
+    if not truth:
+        raise ValueError
+
+
+@nsearch.compiled
+def by_an_open_list(root, level):
+    """It makes no playout, and reads all that the problem says of a node."""
+    waiting = [root.save()]
+    while waiting:
+        node = root.restore(waiting.pop())
+        require((node.bound, node.key, node.resource) == (math.inf, -1, 0.0))
+        require(math.isnan(node.guide) and node.state[0] == node.depth <= node.problem.max_depth)
+        if node.terminal:
+            require(node.score == node.problem.leaves[node.state[1]])
+        for rank in range(node.width):
+            waiting.append(node.child(rank).save())
+
+
+@both_ways
+def test_saved_nodes_come_back_and_a_terminal_score_is_a_candidate(compile):
+    result = nsearch.solve(SMALL, None, by_an_open_list, 1, compile=compile)
+    assert (result.status, result.score, result.playouts) == ("complete", 9, 0)
+
+
+@nsearch.compiled
+def hugs_the_wall(node, level):
+    while not node.terminal:
+        require(node.state.length == node.depth and node.problem.dimension == 5)
+        require(node.state.is_free(node.move(0)))
+        node = node.child(0)
+    return node.score
+
+
+@both_ways
+def test_a_node_shows_what_a_heuristic_sees(compile):
+    mine = nsearch.solve("snake", 5, hugs_the_wall, 1, compile=compile)
+    assert mine.solution == nsearch.solve("snake", 5, "playout", compile=False).solution
+
+
+def test_a_playout_may_give_up_under_its_floor():
+    def tries(root, level):
+        scores.extend(root.playout(floor=floor) for floor in (2, 3))
+
+    scores = []
+    nsearch.solve(Ragged([[2, 4], 1]), None, tries, 1)
+    assert scores == [2, -math.inf]
+
+
+def test_without_numbas_private_names_a_search_is_only_not_cached(tmp_path):
+    program = """
+from nsearch.compiling import numba_private as private
+def gone(*_): raise AttributeError
+private.machine = private.taken_apart = private.put_together = gone
+private.AS_PART, private.TIDY = {}, {}
+import nsearch
+print(nsearch.solve("tree", "figure2", "ns", 1).status)
+"""
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    done = subprocess.run([sys.executable, "-c", program], env=environment, capture_output=True)
+    assert (done.stdout.split(), list(tmp_path.rglob("*.nbc"))) == ([b"solved"], []), done.stderr

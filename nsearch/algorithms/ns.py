@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 import nsearch
 
 
@@ -32,7 +34,7 @@ def fast_ns(node: nsearch.Node, level: int, floor: float = -math.inf) -> float:
         return node.share(level, floor)
     if level == 0:
         return node.playout(floor=floor)
-    best_score, line, has_line = -math.inf, node.path, False
+    best_score, line, has_line = -math.inf, np.empty(0, np.int64), False
     while not (node.bound < floor or node.terminal):
         knows_a_move, known_move = has_line, line[node.depth] if has_line else 0
         best_rank, wins_ties = 0, True  # of equal scores, the first wins

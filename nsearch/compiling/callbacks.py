@@ -14,9 +14,9 @@ from numba.extending import intrinsic, overload
 from nsearch.compiling.marks import PART
 
 F = TypeVar("F", bound=Callable[..., Any])
-C_TYPES = {int: ctypes.c_int64, float: ctypes.c_double, str: ctypes.c_char_p}
+C_TYPES: dict[Any, Any] = {int: ctypes.c_int64, float: ctypes.c_double, str: ctypes.c_char_p}
 NUMBA_TYPES = {int: types.int64, float: types.float64, str: types.unicode_type}
-CALLBACKS = []  # which must stay alive
+CALLBACKS: list[Any] = []  # which must stay alive
 LISTENERS: WeakValueDictionary[int, Any] = WeakValueDictionary()
 
 
@@ -67,6 +67,6 @@ def called_back(*kinds: Any) -> Callable[[F], F]:
 
 def received(kind: Any, value: Any) -> Any:
     if isinstance(kind, np.dtype):
-        memory = (ctypes.c_char * kind.itemsize).from_address(value)
+        memory: Any = (ctypes.c_char * kind.itemsize).from_address(value)
         return np.frombuffer(memory, (np.record, kind))[0]
     return value.decode(errors="replace") if kind is str else value

@@ -14,6 +14,9 @@ CAUSES = {  # what Numba says, the most telling first, and what we say
     r"Untyped global name '(\w+)':.*?'([\w.]+)'>": "{0!r} is a {1}, which does not compile. "
     "Use numbers, tuples and NumPy arrays",
     r"Untyped global name '(\w+)'": "{0!r} does not compile. Use numbers, tuples and NumPy arrays",
+    r"reflected (list|set)\(.*?assigned to variable '(\w+)'": "{1!r} is a {0}, and a global one "
+    "does not compile. Make it a tuple or a NumPy array",
+    r"use of yield in a closure": "a generator does not compile. Write a `for` loop",
     r"runaway recursion": "a function that calls itself must first have a `return` that does not",
     r"Cannot unify (.{1,40}?) and (.{1,40}?) for '(\w+)": "{2!r} is now a {0} and now a {1}",
     r"Can't unify return type": "it returns values of different types",
@@ -23,7 +26,7 @@ CAUSES = {  # what Numba says, the most telling first, and what we say
     r"Cannot infer the type of variable '(\w+)": "Numba cannot tell what {0!r} will hold",
     r">>> (float|ordinal)\((?:none|Optional|\w*Tuple|unicode)": "a heuristic or a score must "
     "return a number, in every branch",
-    r">>> (\w+)\(([^\n]{0,60})": "Numba has no {0}() for ({1}",
+    r">>> (?!method_of)(\w+)\(([^\n]{0,60})": "Numba has no {0}() for ({1}",
 }
 
 

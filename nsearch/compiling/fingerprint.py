@@ -1,6 +1,5 @@
-"""Hashes of source code, which tell when a kernel or a record is out of date."""
+"""Hashes of source code, which tell when a kernel is out of date."""
 
-import ast
 import hashlib
 import re
 from collections.abc import Iterable
@@ -12,6 +11,7 @@ IMPORT = re.compile(r"^\s*from (nsearch[\w.]*) import (\([^)]*\)|.*)", re.MULTIL
 
 
 def digest(*parts: object) -> str:
+    """Stores are named by it too, so it must never change."""
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
 
 
@@ -43,28 +43,6 @@ def sources(modules: Iterable[str]) -> list[Path]:
 def source_hash(modules: frozenset[str]) -> str:
     """Changes with any edit to the modules or to what they import."""
     return digest(*map(text_of, sources(modules)))
-
-
-@cache
-def meaning(source: str | bytes) -> str:
-    """A hash that comments, docstrings and layout do not change."""
-    return digest(outline(without_docstrings(source)))
-
-
-def without_docstrings(source: str | bytes) -> ast.Module:
-    tree = ast.parse(source)
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant):
-            node.value.value = ""
-    return tree
-
-
-def outline(node: object) -> object:
-    """A syntax tree as nested lists. Unlike `ast.dump`, it leaves out what Python versions add."""
-    if isinstance(node, ast.AST):
-        parts = ast.iter_fields(node)
-        return [type(node).__name__, *((k, outline(v)) for k, v in parts if v not in (None, []))]
-    return list(map(outline, node)) if isinstance(node, list) else node
 
 
 def read_all() -> None:

@@ -21,7 +21,14 @@ BUILDING: list[str] = []  # the kernels that the compiler is at work on
 FAILED: dict[str, CompileError] = {}
 COMPILING = threading.RLock()
 ALLOCATING: set[str] = set()  # the stamps of the users' problems that make arrays as they search
-FAULTS = (errors.NumbaError, errors.UnsupportedBytecodeError, ValueError, TypeError, RuntimeError)
+FAULTS = (
+    errors.NumbaError,
+    errors.UnsupportedBytecodeError,
+    ValueError,
+    TypeError,
+    RuntimeError,
+    AssertionError,
+)
 
 
 def kernel(

@@ -81,7 +81,7 @@ def register_method(name: str) -> None:
         return None
 
 
-@overload_method(types.BaseTuple, "nsearch_facts", inline="always", strict=False)
+@overload_method(types.BaseTuple, "nsearch_facts", inline="always", strict=False, jit_options=PART)
 def facts_of(model, state):  # type: ignore[no-untyped-def]
     """A compiled function cannot return a tuple that holds a record, so this one is pasted in."""
     return model.instance_class.nsearch_facts

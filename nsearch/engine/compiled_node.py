@@ -215,13 +215,13 @@ def node_terminal(node: Any) -> bool:
 pasted_attribute = partial(overload_attribute, inline="always")  # see `marks.facts_of`
 
 
-@on_node(pasted_attribute)
+@on_node(pasted_attribute, allocates=True)
 def node_problem(node: Any) -> Any:
     visit(node)
     return node._walk.problem.nsearch_facts(node._walk.nodes.states[node.depth])[0]
 
 
-@on_node(pasted_attribute)
+@on_node(pasted_attribute, allocates=True)
 def node_state(node: Any) -> Any:
     visit(node)
     return node._walk.problem.nsearch_facts(node._walk.nodes.states[node.depth])[1]

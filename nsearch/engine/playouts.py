@@ -95,7 +95,7 @@ class Codes(NamedTuple):
 
 
 def new_codes(model: Any) -> Codes:
-    chances = np.zeros(buffer_size(model) + 1) if is_compiled(model) else {}
+    chances: Any = np.zeros(buffer_size(model) + 1) if is_compiled(model) else {}
     expected = int(getattr(model, "max_codes", 0))
     size = SHARED + max(SHARED, 2 ** (2 * expected).bit_length())
     return Codes(np.zeros(size, np.int64), np.zeros(size, np.bool_), expected > 0, chances)

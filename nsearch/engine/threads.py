@@ -17,6 +17,7 @@ from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
+from importlib import import_module
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -130,14 +131,16 @@ class Threads:
         settings = replace(self.settings, kernels={}, clock=(0.0, None))
         with run.paused():
             self.pool = loky.ProcessPoolExecutor(
-                count, initializer=set_up_process, initargs=(file, settings, *self.job)
+                count, initializer=set_up_process, initargs=(os.getpid(), file, settings, *self.job)
             )
             self.stack.callback(self.pool.shutdown, kill_workers=True)
-            if hasattr(signal, "pthread_sigmask"):  # the workers inherit it: Ctrl-C is not theirs
-                signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+            shield_from_ctrl_c()
             ready: set[int] = set()
+            calls: set[Future[int]] = set()
             while len(ready) < count and not run.stop[0]:
-                ready.update(self.pool.map(roll_call, range(count)))
+                calls = calls or {self.pool.submit(roll_call) for _ in range(count)}
+                answered, calls = wait(calls, 0.05)
+                ready.update(call.result() for call in answered)
 
     def close(self) -> None:
         tally = self.search.tally
@@ -252,15 +255,23 @@ def work(path: Path, level: int, floor: float, flag: int) -> Report:
     return local.worker.search(path, level, floor, np.asarray(local.flags[flag : flag + 1]))
 
 
-def set_up_process(file: str, *job: Any) -> None:
+def shield_from_ctrl_c() -> None:
+    """Processes that this thread starts will not hear Ctrl-C, even before they can ignore it."""
+    if hasattr(signal, "pthread_sigmask"):
+        for package in ("multiprocessing", "loky.backend"):  # starting these lifts the shield
+            import_module(f"{package}.resource_tracker").ensure_running()
+        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+
+
+def set_up_process(parent: int, file: str, *job: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C
     np.seterr(over="ignore")
     sys.setrecursionlimit(RECURSION_LIMIT)
-    threading.Thread(target=exit_with_parent, args=(os.getppid(),), daemon=True).start()
+    threading.Thread(target=exit_with_parent, args=(parent,), daemon=True).start()
     set_up(np.memmap(file, np.uint8, "r+"), [], *job)
 
 
-def roll_call(_: int) -> int:
+def roll_call() -> int:
     time.sleep(0.02)
     return os.getpid()
 

@@ -66,8 +66,8 @@ class Walker:
         try:
             if self.is_compiled:
                 return self.enter(function, self.line[0].depth, level, parameters)
-            function = function() if inspect.isclass(function) else function
-            return function(self.line[0], level, **parameters)
+            algorithm: Any = function() if inspect.isclass(function) else function
+            return algorithm(self.line[0], level, **parameters)
         except OutOfBudget:
             if self.walk.inner and self.inner.walk.search.tally.best_length >= 0:
                 steps.close_inner(self.walk, -math.inf, False)

@@ -1,15 +1,28 @@
-"""The searches to which release 1.0 gave wrong answers. Its records of them are not reused."""
+"""The searches to which a release gave wrong answers. Its records of them are not reused."""
 
 import numpy as np
 
-from nsearch import problems
+from nsearch import datasets, problems
 from nsearch.compiling.marks import is_compiled
 from nsearch.engine.adapter import as_model
-from nsearch.experiments.spec import Spec, benchmark_files
+from nsearch.experiments.spec import Record, Spec, benchmark_files
 from nsearch.problem import Model
 
 
+def missed_a_deadline_by_rounding(spec: Spec, record: Record) -> bool:
+    """Both releases could count an arrival as late that was exactly on time.
+
+    For a user's file the mended deadlines are other data, so those runs are not even found.
+    """
+    files = benchmark_files(spec.problem, spec.instance)
+    if spec.problem != "tsptw" or not files or datasets.missing(files):
+        return False
+    (instance,) = problems.load(spec.problem, spec.instance, **spec.options)
+    return bool(instance.check and instance.check(record["solution"]) > record["score"] + 1)
+
+
 def was_corrected(spec: Spec) -> bool:
+    """Whether release 1.0 was wrong about it."""
     if spec.problem in ("snake", "graeco-latin") or benchmark_files(spec.problem, spec.instance):
         return False
     instance = problems.load(spec.problem, spec.instance, **spec.options)[0]

@@ -176,10 +176,7 @@ def named(problem: Any, patterns: list[Any], options: dict[str, Any], folder: Pa
         elif len(loaded := problems.load(problem, instance, **settled)) == 1:
             found.append(Case(str(instance), loaded[0].name, settled))
         else:
-            found += [
-                Case(f"{instance}:{number}", one.name, settled, one)
-                for number, one in enumerate(loaded, 1)
-            ]
+            found += [Case(f"{instance}:{one.entry}", one.name, settled, one) for one in loaded]
     found = list({repr(case.instance): case for case in found}.values())
     counts, seen = Counter(case.name for case in found), Counter[str]()
     for at, case in enumerate(found):

@@ -141,11 +141,9 @@ def describe(record: Record) -> str:
 
 def benchmark_files(problem: Any, instance: Any) -> list[str]:
     """The public files that the instance comes from, if any."""
-    if problem not in ("tsptw", "rna") or instance not in problems.module_of(problem).BENCHMARK:
-        return []
-    if problem == "tsptw":
-        return [problems.module_of(problem).BENCHMARK[instance]]
-    return [name for name in datasets.CHECKSUMS if name.startswith("eterna100/")]
+    module = problems.module_of(problem) if problem in problems.NAMES else None
+    is_benchmark = isinstance(instance, str) and instance in getattr(module, "BENCHMARK", ())
+    return module.benchmark_files(instance) if module and is_benchmark else []
 
 
 def content(
@@ -154,10 +152,8 @@ def content(
     """A hash of the instance's data. That of a benchmark is known without its files."""
     if files := benchmark_files(problem, instance):
         return digest(instance, *(datasets.CHECKSUMS[name] for name in files))
-    if problem in ("tsptw", "rna"):
-        subject = (loaded or problems.load(problem, instance, **options)[0]).subject
-        parts = subject[1:] if problem == "rna" else [part.tobytes() for part in subject]
-        return pickled(list(parts))
+    if problem in problems.NAMES and hasattr(module := problems.module_of(problem), "data_of"):
+        return pickled(module.data_of(loaded or problems.load(problem, instance, **options)[0]))
     if not problems.is_built_in(problem) and os.path.isfile(str(instance)):
         return hashlib.sha256(Path(instance).read_bytes()).hexdigest()[:16]
     return digest(instance) if isinstance(instance, str | int | None) else pickled(instance)

@@ -13,7 +13,7 @@ from filelock import FileLock, Timeout
 from nsearch.errors import StoreError, notice
 from nsearch.experiments.code.released import edited_after
 from nsearch.experiments.code.source import digest
-from nsearch.experiments.corrections import was_corrected
+from nsearch.experiments.corrections import missed_a_deadline_by_rounding, was_corrected
 from nsearch.experiments.records import (
     BrokenRecordError,
     compute,
@@ -84,6 +84,8 @@ class Store:
                 except BrokenRecordError as error:
                     print(f"{error}: it will be computed again", file=sys.stderr)
                     path.replace(path.with_suffix(".broken"))
+                    continue
+                if home != self.home(spec) and missed_a_deadline_by_rounding(asked, record):
                     continue
                 names = {name: asked.fields[name] for name in NAMES if name in record}
                 records.append(record | names | {"place": f"{home.name}/{path.name}"})

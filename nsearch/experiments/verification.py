@@ -9,8 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from nsearch import datasets, problems
-from nsearch.algorithms import ALGORITHMS
+from nsearch import algorithms, datasets, problems
 from nsearch.errors import InputError, SolutionError
 from nsearch.experiments.records import decode
 from nsearch.experiments.spec import (
@@ -24,7 +23,6 @@ from nsearch.experiments.store import files_in, read_records
 from nsearch.solving import methods
 
 SEARCH_ONLY = ("skip_defeated", "heuristic")  # options that no checker needs
-GOALS = {"rna": 1.0, "graeco-latin": 0.0}
 
 
 def records_in(path: Path) -> Iterator[tuple[str, Record]]:
@@ -41,20 +39,21 @@ def records_in(path: Path) -> Iterator[tuple[str, Record]]:
 
 def can_load(record: Record) -> bool:
     """A record names a user's file or problem, but does not say where it is."""
-    if record["problem"] in ("tsptw", "rna"):
-        benchmark = problems.module_of(record["problem"]).BENCHMARK
-        name = record["instance"]
-        return name in benchmark and record["content"] == content(record["problem"], name, {})
-    return record["problem"] in problems.NAMES
+    problem, name = record["problem"], record["instance"]
+    if problem in problems.NAMES and hasattr(problems.module_of(problem), "BENCHMARK"):
+        return bool(benchmark_files(problem, name)) and record["content"] == content(
+            problem, name, {}
+        )
+    return problem in problems.NAMES
 
 
 def is_built_in(record: Record) -> bool:
     """Whether the record's instance, algorithm and heuristic all come with the package."""
     if not can_load(record):
         return False
-    algorithms = (*ALGORITHMS, *methods.strategies_of(record["problem"]))
+    known = (*algorithms.NAMES, *methods.strategies_of(record["problem"]))
     heuristics = (None, *problems.module_of(record["problem"]).OPTIONS.get("heuristic", ()))
-    return record["algorithm"] in algorithms and record["options"].get("heuristic") in heuristics
+    return record["algorithm"] in known and record["options"].get("heuristic") in heuristics
 
 
 def absent_files(records: Iterable[Record]) -> set[str]:
@@ -84,7 +83,7 @@ def recheck(record: Record) -> None:
         raise SolutionError(f"{texts[1][:40]} does not have the form of a solution") from None
     if not math.isclose(score, float(record["score"]), rel_tol=1e-12):
         raise SolutionError(f"the recorded score is {record['score']}, the checker's {score}")
-    goal = GOALS.get(record["problem"])
+    goal = getattr(problems.module_of(record["problem"]), "GOAL", None)
     if (
         goal is not None
         and "status" in record

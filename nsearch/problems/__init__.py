@@ -1,7 +1,12 @@
 """The problems by name. None imports an algorithm.
 
-Each is a module with `OPTIONS`, `load(instance, **options)` and, if it has one, a `BENCHMARK`.
-Its `HEURISTICS` are those that reorder its moves, by name.
+Each is a module that declares itself. Besides `OPTIONS` and `load`, it may have:
+
+    HEURISTICS        by name, those that reorder its moves
+    METHODS           its own, in `nsearch.beyond`. The last is the default
+    GOAL              the score of a solution, if it is a decision problem
+    BENCHMARK         the names of its public instances, with `benchmark_files(name)`
+    data_of(instance) what makes two instances from files the same
 """
 
 import inspect

@@ -75,7 +75,7 @@ def table(runs: pd.DataFrame, name: str) -> Table:
             row.Index[1]: cell(row, row.mean == means.max() > means.min())
             for row in group.itertuples()
         }
-        rows.append([case, *(cells.get(method, "") for method in methods)])
+        rows.append([Cell(str(case), value=case), *(cells.get(method, "") for method in methods)])
     seeds = found.seeds.max()
     what = f"mean score over {seeds} seeds ± its 95% t interval" if seeds > 1 else "score"
     return Table(f"{name}: the {what}.", ["Instance", *methods], rows)

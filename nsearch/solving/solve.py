@@ -4,7 +4,7 @@ import math
 import random
 import time
 from concurrent.futures import wait
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from typing import Any
 
 import numba
@@ -130,7 +130,8 @@ def execute(
                 bar.update()
     except KeyboardInterrupt:
         run.stop[0], interrupted = TIME_IS_UP, True
-        wait([outcome], PATIENCE)
+        with suppress(KeyboardInterrupt):  # a second one only ends the wait
+            wait([outcome], PATIENCE)
     finally:
         run.stop[0] = LEAVE_AT_ONCE
     if outcome.done():
@@ -138,7 +139,9 @@ def execute(
     else:
         run.salvage()
     if run.best is None:
-        raise KeyboardInterrupt  # before the first playout ended
+        if interrupted:
+            raise KeyboardInterrupt  # before the first playout ended
+        raise InputError(f"{plugins.name_of(algorithm)} ended with no solution")
     for text in sorted(run.notices):
         notice(text)
     status = "interrupted" if interrupted else "timeout" if run.cut_short else "complete"

@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 import nsearch
-from nsearch.beyond import rna_learn, rna_rivals
+from nsearch.beyond.rna import learn as rna_learn
+from nsearch.beyond.rna import rivals as rna_rivals
 from nsearch.engine.run import Run
 from nsearch.problems.rna.folding.energies import BASES, energies
 from nsearch.problems.rna.puzzle import partners
@@ -44,9 +45,9 @@ def test_the_leads_of_a_folds_rivals_add_up_to_the_gap(energy):
         draft.bases[:] = encoded(sequence)
         rna_rivals.rate(rivals, draft, blank)
         folded = np.array([len(target) + 1, *np.add(partners(structure), 1), 0])
-        rna_rivals.remember(rivals, folded, 0, draft, draft)
+        rna_rivals.remember(rivals, folded, draft, draft)
         assert draft.loops.sum() == round(100 * compound.eval_structure(target))
-        assert draft.leads.sum() == draft.loops.sum() - round(100 * lowest)
+        assert draft.leads[rivals.size > 0].sum() == draft.loops.sum() - round(100 * lowest)
 
 
 @pytest.mark.parametrize("energy", MODELS)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import nsearch
-from nsearch.beyond import snake_anneal
+from nsearch.beyond.snake import anneal as snake_anneal
 from nsearch.beyond.snake.anneal import anneal, doubled, empty_pit, rounds, try_moves
 from nsearch.engine.run import Run
 from nsearch.problems.snake.checker import check

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import nsearch
-from nsearch.beyond import graeco_latin_rotate
+from nsearch.beyond.graeco_latin import rotate as graeco_latin_rotate
 from nsearch.beyond.graeco_latin.rotate import FIXED, Rotation, rotate, turned
 from nsearch.engine.run import Run
 

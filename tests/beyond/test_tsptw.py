@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 import nsearch
-from nsearch.beyond import tsptw_splice, tsptw_walk
-from nsearch.beyond.tsptw.local_search import Move, Plan, new_walker
+from nsearch.beyond.tsptw import local_search
+from nsearch.beyond.tsptw import splice as tsptw_splice
+from nsearch.beyond.tsptw.local_search import Move, Plan, new_annealer
 from nsearch.beyond.tsptw.proof import optimal_tour
 from nsearch.beyond.tsptw.splice import by_windows, roads_of, stretches
 from nsearch.engine.run import Run
@@ -108,20 +109,20 @@ def test_the_summaries_judge_a_move_as_a_whole_drive_does(counting, width):
     network, rng = planted(40, width, 1), np.random.default_rng(2)
     network.opens[0], network.closes[[0, 5]] = 7, np.inf
     roads, plan = roads_of(network, DOUBLE), Plan(1, 1, 40, 1.0, 1.0, 1.0, 1.0, counting)
-    walker = new_walker(roads, by_windows(network), plan, 0)
-    tsptw_walk.summarise(roads, walker, 1, 40, counting)
+    annealer = new_annealer(roads, by_windows(network), plan, 0)
+    local_search.summarise(roads, annealer, 1, 40, counting)
     for _ in range(300):
         low, high = sorted(rng.choice(np.arange(1, 41), 2, replace=False))
         gap = rng.choice([*range(1, low + 1), *range(high, 41)])
-        move, moved = Move(low, high, gap, rng.random() < 0.5), walker.tour.copy()
-        tsptw_walk.make(walker._replace(tour=moved), move)
+        move, moved = Move(low, high, gap, rng.random() < 0.5), annealer.tour.copy()
+        local_search.make(annealer._replace(tour=moved), move)
         late = lateness(network, moved, counting)
-        assert tsptw_walk.is_within(late, roads, walker, move, counting)
-        assert not tsptw_walk.is_within(late - 0.5, roads, walker, move, counting)
-        if late < walker.before[-1] + 3:
-            tsptw_walk.make(walker, move)
-            tsptw_walk.summarise(roads, walker, min(low, gap), max(high, gap), counting)
-            assert walker.before[-1] == late
+        assert local_search.is_within(late, roads, annealer, move, counting)
+        assert not local_search.is_within(late - 0.5, roads, annealer, move, counting)
+        if late < annealer.before[-1] + 3:
+            local_search.make(annealer, move)
+            local_search.summarise(roads, annealer, min(low, gap), max(high, gap), counting)
+            assert annealer.before[-1] == late
 
 
 def test_tours_meet_where_they_have_served_the_same_and_stand_together():

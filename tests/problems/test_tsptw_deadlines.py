@@ -56,8 +56,8 @@ def test_the_data_that_a_store_watches_changes_only_if_a_result_can(tmp_path):
 
 
 @pytest.mark.benchmark_files
-def test_only_the_papers_instances_keep_its_arithmetic():
+def test_a_benchmark_instance_has_the_room_too():
     def has_room(name):
         return (nsearch.load("tsptw", name)[0].subject.closes % 1).any()
 
-    assert (has_room("rc_204.1"), has_room("N20ft301")) == (False, True)
+    assert (has_room("rc_204.1"), has_room("N20ft301")) == (True, True)

@@ -5,12 +5,12 @@ fold, is slow. Comparing the target with one known *rival* is hundreds of times 
 
 1. Change a few bases at a time, where a rival threatens most, and judge by the known rivals alone.
 2. When that looks better, fold the draft. Wherever the fold differs from the target, that part is
-   a new rival (see `rna_rivals`). Distant parts are separate rivals, so each is mended on its own.
+   a new rival (see `rivals`). Distant parts are separate rivals, so each is mended on its own.
 3. Keep the draft by Metropolis's rule on the *gap*, the target's energy minus the lowest.
    A draft that is dropped has still taught its rivals.
 
-A walk that stalls starts again, and keeps its rivals. Each thread has a walk of its own. Energies
-are in 0.01 kcal/mol.
+The drafts form a *chain*. One that stalls starts again, and keeps its rivals. Each thread has a
+chain of its own. Energies are in 0.01 kcal/mol.
 """
 
 import math
@@ -54,7 +54,7 @@ LETTER_OF = np.array(list(BASES.encode()))
 TALLY = np.dtype([(name, np.int64) for name in ("seed", "draws", "tries", "folds", "gap", "wrong")])
 
 
-class Walk(NamedTuple):
+class Chain(NamedTuple):
     rivals: Rivals
     strand: Any
     cells: Array
@@ -63,6 +63,7 @@ class Walk(NamedTuple):
     draft: Draft
     trial: Draft
     folded: Array
+    unique: bool
     tally: Any
     stop: Array
 
@@ -75,57 +76,57 @@ def learn(run: Run, instance: Instance) -> None:
         learner = Learner(run, design)
         paths = [path, *(fresh_path(design, run.random) for _ in range(run.threads - 1))]
         with ThreadPoolExecutor(run.threads) as pool:
-            list(pool.map(learner.work, learner.walks, paths))
+            list(pool.map(learner.work, learner.chains, paths))
 
 
 class Learner:
-    """What the walks share. They run without the GIL, and hold the lock between their turns."""
+    """What the chains share. They run without the GIL, and hold the lock between their turns."""
 
     def __init__(self, run: Run, design: Design) -> None:
         self.run, self.design, self.lock, self.ended = run, design, Lock(), False
         with run.paused():
-            self.walks = [new_walk(run, design) for _ in range(run.threads)]
-        self.advance = run.kernel(advance, self.walks[0], 0, 0, 0)
+            self.chains = [new_chain(run, design) for _ in range(run.threads)]
+        self.advance = run.kernel(advance, self.chains[0], 0, 0, 0)
         self.score = run.kernel(score_of, design.folder, design.root, True)
         self.lowest = UNKNOWN
 
-    def work(self, walk: Walk, path: Path) -> None:
+    def work(self, chain: Chain, path: Path) -> None:
         try:
             for start in count(1):
                 # The patience goes 1, 2, 1, 4, 1, 2, 1, 8... so that every scale gets its share.
-                self.anneal(walk, path, STALL * (start & -start))
+                self.anneal(chain, path, STALL * (start & -start))
                 if self.ended or self.run.over():
                     return
                 path = fresh_path(self.design, self.run.random)
         finally:
             self.ended = True
 
-    def anneal(self, walk: Walk, path: Path, patience: int) -> None:
-        run, tally, temperature = self.run, walk.tally, self.run.random.choice(TEMPERATURES)
+    def anneal(self, chain: Chain, path: Path, patience: int) -> None:
+        run, tally, temperature = self.run, chain.tally, self.run.random.choice(TEMPERATURES)
         letters = replay(self.design, path)  # type: ignore[arg-type]
-        walk.kept.bases[1:-1] = NUMBER_OF[letters[: len(self.design.target)]]
+        chain.kept.bases[1:-1] = NUMBER_OF[letters[: len(self.design.target)]]
         tally["gap"], lowest, stalled = UNKNOWN, UNKNOWN, 0
         while stalled < patience and not (self.ended or run.over()):
-            self.advance(walk, temperature, max(lowest, 1), run.max_playouts - run.playouts)
+            self.advance(chain, temperature, max(lowest, 1), run.max_playouts - run.playouts)
             with self.lock:
                 run.banked_playouts += int(tally["tries"])
                 run.folds += int(tally["folds"])
-                self.examine(walk)
+                self.examine(chain)
             gap = int(tally["gap"])
             lowest, stalled = (gap, 0) if gap < lowest else (lowest, stalled + int(tally["folds"]))
 
-    def examine(self, walk: Walk) -> None:
+    def examine(self, chain: Chain) -> None:
         """Score the kept sequence if it is the best yet. A tie that spoils it is a rival too."""
-        design, tally = self.design, walk.tally
-        walk.folded[:] = walk.rivals.target
+        design, tally = self.design, chain.tally
+        chain.folded[:] = chain.rivals.target
         if tally["gap"] < self.lowest and not self.run.solved:
             letters = design.start()
-            letters[: len(design.target)] = LETTER_OF[walk.kept.bases[1:-1]]
+            letters[: len(design.target)] = LETTER_OF[chain.kept.bases[1:-1]]
             self.run.offer(
                 design, Found(self.score(design.folder, letters, True), path_to(design, letters))
             )
             if tally["gap"] == 0:
-                walk.folded[1:-1] = design.folder.strand[0].partner[1 : len(design.target) + 1]
+                chain.folded[1:-1] = design.folder.strand[0].partner[1 : len(design.target) + 1]
                 tally["gap"] = 1
             self.lowest = int(tally["gap"])
 
@@ -136,7 +137,7 @@ def path_to(design: Design, letters: Array) -> Path:
     return tuple(FILLINGS.index(sequence[i] + sequence[j] * (i != j)) for i, j in steps)
 
 
-def new_walk(run: Run, design: Design) -> Walk:
+def new_chain(run: Run, design: Design) -> Chain:
     length, folder = len(design.target), design.folder
     weights = np.zeros((length + 2, 25), np.int64)
     for step in design.steps:
@@ -147,14 +148,14 @@ def new_walk(run: Run, design: Design) -> Walk:
             weights[i, 5 * a + b] = weights[j, 5 * b + a] = WEIGHTS[filling]
     rivals, tally = new_rivals(design.partner, folder.energies), np.zeros(1, TALLY)[0]
     tally["seed"] = run.random.getrandbits(32)
-    drafts, memory = (
-        [new_draft(length) for _ in range(3)],
-        (folder.strand.copy()[0], folder.cells.copy()),
+    kept, draft, trial = (new_draft(length) for _ in range(3))
+    strand, cells, folded = folder.strand.copy()[0], folder.cells.copy(), rivals.target.copy()
+    return Chain(
+        rivals, strand, cells, weights, kept, draft, trial, folded, folder.unique, tally, run.stop
     )
-    return Walk(rivals, *memory, weights, *drafts, rivals.target.copy(), tally, run.stop)
 
 
-def advance(w: Walk, temperature: int, goal: int, budget: int) -> None:
+def advance(w: Chain, temperature: int, goal: int, budget: int) -> None:
     """One turn, of a few hundredths of a second or until the gap is under `goal`."""
     tally, target = w.tally, w.rivals.target
     tally["tries"] = tally["folds"] = 0
@@ -163,7 +164,7 @@ def advance(w: Walk, temperature: int, goal: int, budget: int) -> None:
     rate(w.rivals, w.trial, w.draft)
     copy(w.trial.whole, w.kept.whole)
     copy(w.trial.whole, w.draft.whole)
-    remember(w.rivals, w.folded, 1, w.kept, w.draft)  # the tie that `examine` found, if any
+    remember(w.rivals, w.folded, w.kept, w.draft)  # the tie that `examine` found, if any
     for _ in range(1 + 10**7 // (len(target) + 30) ** 2):
         propose(w, budget)
         for at in range(1, len(target) - 1):
@@ -175,10 +176,11 @@ def advance(w: Walk, temperature: int, goal: int, budget: int) -> None:
             wrong += w.folded[at] != target[at]
         for energy in w.draft.loops:
             gap += energy
-        remember(w.rivals, w.folded, 1 if gap == 0 else 0, w.kept, w.draft)
-        gap = max(gap, 1 if wrong else 0)  # a tie that the target loses is no solution
+        remember(w.rivals, w.folded, w.kept, w.draft)
+        # A tie that the target loses is no solution. Nor is any tie, if it must be unique.
+        gap = max(gap, 1 if wrong else 0)
         for lead in w.draft.leads:
-            gap = max(gap, lead)
+            gap = max(gap, 1 if w.unique and lead == 0 else 0)
         loss = gap - tally["gap"] + PER_BASE * (wrong - tally["wrong"])
         if gap < goal or loss <= -temperature * math.log(random(w)):
             copy(w.draft.whole, w.kept.whole)
@@ -188,7 +190,7 @@ def advance(w: Walk, temperature: int, goal: int, budget: int) -> None:
 
 
 @inlined
-def propose(w: Walk, budget: int) -> None:
+def propose(w: Chain, budget: int) -> None:
     """Make drafts from the kept sequence, until one is less threatened or it is time for a fold."""
     tally, start = w.tally, rate(w.rivals, w.kept, w.kept)
     enough = tally["tries"] + TRIES * len(w.folded) ** 2
@@ -210,7 +212,7 @@ def propose(w: Walk, budget: int) -> None:
 
 
 @inlined
-def mutate(w: Walk) -> None:
+def mutate(w: Chain) -> None:
     """Draw a few bases again, on a short walk that mostly starts in a threatening rival."""
     rivals, bases, at = w.rivals, w.trial.bases, 0
     rival = pick(w, w.draft.threats)
@@ -233,7 +235,7 @@ def mutate(w: Walk) -> None:
 
 
 @inlined
-def near(w: Walk, at: int) -> int:
+def near(w: Chain, at: int) -> int:
     """A neighbour on the strand, or a base that faces this one across a pair."""
     target, side = w.rivals.target, 1 if random(w) < 0.5 else -1
     across = target[at] if target[at] or at + side == 0 else target[at + side]
@@ -242,7 +244,7 @@ def near(w: Walk, at: int) -> int:
 
 
 @inlined
-def pick(w: Walk, weights: Array) -> int:
+def pick(w: Chain, weights: Array) -> int:
     """An index, with a chance in proportion to its weight, or -1 if all are 0."""
     total = 0
     for at in range(len(weights)):
@@ -256,6 +258,6 @@ def pick(w: Walk, weights: Array) -> int:
 
 
 @inlined
-def random(w: Walk) -> float:
+def random(w: Chain) -> float:
     w.tally["draws"] += 1
     return (noise(int(w.tally["seed"]), int(w.tally["draws"])) + 0.5) / 2**32

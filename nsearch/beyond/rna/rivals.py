@@ -40,7 +40,6 @@ class Rivals(NamedTuple):
     size: Array  # how many those are
     start: Array  # of its region
     key: Array
-    edge: Array  # 1 if it is known to win a tie
     seen: Array  # when it last was a danger
     stale: Array
     touches: Array  # at [position, rival], whether the base matters to it
@@ -50,7 +49,9 @@ class Rivals(NamedTuple):
 
 def new_draft(length: int) -> Draft:
     whole = np.zeros(2 * (length + 2 + MEMORY), np.int64)
-    return Draft(whole, *np.split(whole, np.cumsum([length + 2, length + 2, MEMORY])))
+    draft = Draft(whole, *np.split(whole, np.cumsum([length + 2, length + 2, MEMORY])))
+    draft.leads[:] = -IMPOSSIBLE
+    return draft
 
 
 def new_rivals(partner: Array, energies: Energies) -> Rivals:
@@ -59,7 +60,7 @@ def new_rivals(partner: Array, energies: Energies) -> Rivals:
     home, region = np.zeros((2, len(target)), np.int64)
     find_regions(target, target, home)
     rows = np.zeros((2, MEMORY, len(target)), np.int64)
-    numbers = np.zeros((5, MEMORY), np.int64)
+    numbers = np.zeros((4, MEMORY), np.int64)
     flags = np.zeros((1 + len(target), MEMORY), np.uint8)
     parts = (*rows, *numbers, flags[0], flags[1:], region, np.zeros(1, np.int64))
     return Rivals(energies, target, home, *parts)
@@ -108,7 +109,7 @@ def weigh(r: Rivals, draft: Draft, rival: int) -> None:
             lead -= loop(r.energies, bases, partner, at)
     if lead > -8 * SOFTNESS and (lead or not broken):  # without its pairs it may be the target
         rounding = SOFTNESS * math.log1p(math.exp(-abs(lead) / SOFTNESS))
-        draft.leads[rival] = lead + r.edge[rival]
+        draft.leads[rival] = lead
         draft.threats[rival] = int(FINE * (max(lead, 0) + rounding))
         if lead > -SOFTNESS:
             r.seen[rival] = r.clock[0]
@@ -128,7 +129,7 @@ def find_regions(first: Array, second: Array, region: Array) -> None:
 
 
 @inlined
-def remember(r: Rivals, folded: Array, edge: int, kept: Draft, draft: Draft) -> None:
+def remember(r: Rivals, folded: Array, kept: Draft, draft: Draft) -> None:
     """Add the rivals in a fold, and weigh them against both sequences."""
     find_regions(r.target, folded, r.region)
     for start in range(len(folded) - 1):
@@ -140,7 +141,6 @@ def remember(r: Rivals, folded: Array, edge: int, kept: Draft, draft: Draft) -> 
                 key += noise(at, folded[at])
         if key:
             rival = place_for(r, key)
-            r.edge[rival] = max(edge, r.edge[rival] if r.key[rival] == key else 0)
             r.key[rival], r.start[rival], r.size[rival] = key, start, 0
             r.clock[0] += 1
             r.seen[rival] = r.clock[0]

@@ -60,7 +60,7 @@ class Move(NamedTuple):
     turned: bool
 
 
-class Walker(NamedTuple):
+class Annealer(NamedTuple):
     """The tours begin and end with the depot. The four summaries have an entry for each place."""
 
     tour: np.ndarray
@@ -75,22 +75,24 @@ class Walker(NamedTuple):
     tally: Any
 
 
-def new_walker(roads: Roads, tour: np.ndarray, plan: Plan, dice: int) -> Walker:
+def new_annealer(roads: Roads, tour: np.ndarray, plan: Plan, dice: int) -> Annealer:
     cost = roads.travel[tour[:-1], tour[1:]].sum()
     tally = np.rec.array([(cost, plan.lenient, np.inf, np.inf, dice)], TALLY)[0]
     best_before, clock, before, latest, after = np.zeros((5, len(tour)))
     clock[0], latest[-1] = roads.opens[0], roads.closes[0]
     tour, best, spare, place = np.array([tour] * 4)
-    return Walker(tour, best, best_before, spare, place, clock, before, latest, after, tally)
+    return Annealer(tour, best, best_before, spare, place, clock, before, latest, after, tally)
 
 
-def walk(roads: Roads, walker: Walker, plan: Plan, done: int, until: int, stop: np.ndarray) -> int:
+def walk(
+    roads: Roads, annealer: Annealer, plan: Plan, done: int, until: int, stop: np.ndarray
+) -> int:
     """Go on with the plan from move `done` to move `until`, or the stop. Returns how far it got."""
-    tour, tally, last = walker.tour, walker.tally, len(walker.tour) - 1
+    tour, tally, last = annealer.tour, annealer.tally, len(annealer.tour) - 1
     if stop[0]:
         return done
-    summarise(roads, walker, 1, last, plan.counting)
-    keep_if_best(walker)
+    summarise(roads, annealer, 1, last, plan.counting)
+    keep_if_best(annealer)
     temperature = 0.0
     for tried in range(done, until):
         if tried % BLOCK == 0:
@@ -98,25 +100,25 @@ def walk(roads: Roads, walker: Walker, plan: Plan, done: int, until: int, stop: 
                 return tried
             temperature = plan.hot * (plan.cold / plan.hot) ** (tried / plan.moves)
             ceiling = plan.lenient * (plan.strict / plan.lenient) ** (tried / plan.moves)
-            tally.price *= RISE if walker.before[last] > 0 else FALL
+            tally.price *= RISE if annealer.before[last] > 0 else FALL
             tally.price = min(max(tally.price, plan.lenient / 10), ceiling)
-        low, high, gap, turned = move = propose(roads, walker, plan)
+        low, high, gap, turned = move = propose(roads, annealer, plan)
         if low <= gap <= high and (not turned or high - low == 1):
             continue
         first, end = min(low, gap), max(high, gap)
         extra = detour(roads.travel, tour, move)
-        allowed = temperature * LUCK[roll(tally, len(LUCK))] + tally.price * walker.before[last]
-        if extra + tally.price * (walker.before[first - 1] + walker.after[end]) > allowed:
+        allowed = temperature * LUCK[roll(tally, len(LUCK))] + tally.price * annealer.before[last]
+        if extra + tally.price * (annealer.before[first - 1] + annealer.after[end]) > allowed:
             continue
         if turned:  # a road may be longer one way than the other
             for at in range(low + 1, high):
                 extra += roads.travel[tour[at], tour[at - 1]] - roads.travel[tour[at - 1], tour[at]]
         limit = (allowed - extra) / tally.price
-        if is_within(limit, roads, walker, move, plan.counting):
-            make(walker, move)
+        if is_within(limit, roads, annealer, move, plan.counting):
+            make(annealer, move)
             tally.cost += extra
-            summarise(roads, walker, first, end, plan.counting)
-            keep_if_best(walker)
+            summarise(roads, annealer, first, end, plan.counting)
+            keep_if_best(annealer)
     return until
 
 
@@ -129,14 +131,14 @@ def roll(tally: Any, sides: int) -> Integer:
 
 
 @inlined
-def propose(roads: Roads, walker: Walker, plan: Plan) -> Move:
-    tally, last = walker.tally, len(walker.tour) - 1
+def propose(roads: Roads, annealer: Annealer, plan: Plan) -> Move:
+    tally, last = annealer.tally, len(annealer.tour) - 1
     at, coins = plan.first + roll(tally, plan.end - plan.first), roll(tally, 20)
     behind, onwards = coins & 1, coins >> 1 & 1
     if coins >= 4:
         choices = roads.neighbours.shape[2]
-        other = roads.neighbours[behind, walker.tour[at], roll(tally, choices)]
-        gap = walker.place[other] + behind if other else 1 if behind else last
+        other = roads.neighbours[behind, annealer.tour[at], roll(tally, choices)]
+        gap = annealer.place[other] + behind if other else 1 if behind else last
     else:  # now and then any gap, most often one nearby
         reach = SPANS[roll(tally, len(SPANS))]
         gap = max(1, at - reach)
@@ -187,33 +189,33 @@ def pieces(move: Move) -> tuple[tuple[int, int, int], tuple[int, int, int]]:
 
 
 @inlined
-def is_within(limit: float, roads: Roads, walker: Walker, move: Move, counting: bool) -> bool:
+def is_within(limit: float, roads: Roads, annealer: Annealer, move: Move, counting: bool) -> bool:
     """Whether the lateness after a move is at most `limit`.
 
     A long move is first judged by a hope: that time gained is never lost in waiting, and that a
     delay does no harm. That takes a piece in one step, as does a van that is back on its old times.
     """
-    tour, before = walker.tour, walker.before
+    tour, before = annealer.tour, annealer.before
     first, end = min(move.low, move.gap), max(move.high, move.gap)
     hopeful = end - first > LONG and not counting
     while True:
-        here, clock = tour[first - 1], walker.clock[first - 1]
-        late = before[first - 1] + walker.after[end]
+        here, clock = tour[first - 1], annealer.clock[first - 1]
+        late = before[first - 1] + annealer.after[end]
         for start, stop, step in pieces(move):
             at = start
             while at != stop:
                 clock, added = drive(roads, here, tour[at], clock, counting)
                 late += added
-                if step == 1 and (hopeful or clock == walker.clock[at]):
-                    gain = max(walker.clock[at] - clock, 0.0)
+                if step == 1 and (hopeful or clock == annealer.clock[at]):
+                    gain = max(annealer.clock[at] - clock, 0.0)
                     late += max(before[stop - 1] - before[at] - gain, 0.0)
-                    at, clock = stop - 1, walker.clock[stop - 1] - gain
+                    at, clock = stop - 1, annealer.clock[stop - 1] - gain
                 if late > limit:
                     return False
                 here, at = tour[at], at + step
         if counting:
             break
-        if late + max(clock + roads.travel[here, tour[end]] - walker.latest[end], 0.0) > limit:
+        if late + max(clock + roads.travel[here, tour[end]] - annealer.latest[end], 0.0) > limit:
             return False
         if not hopeful:
             return True
@@ -222,44 +224,44 @@ def is_within(limit: float, roads: Roads, walker: Walker, move: Move, counting: 
         clock, added = drive(roads, here, tour[at], clock, True)
         here, late = tour[at], late + added
         fits = late + before[len(tour) - 1] - before[at] <= limit
-        if clock <= walker.clock[at] if fits else clock >= walker.clock[at] or late > limit:
+        if clock <= annealer.clock[at] if fits else clock >= annealer.clock[at] or late > limit:
             return fits
     return late <= limit
 
 
 @inlined
-def make(walker: Walker, move: Move) -> None:
+def make(annealer: Annealer, move: Move) -> None:
     size, first = 0, min(move.low, move.gap)
     for start, stop, step in pieces(move):
         for at in range(start, stop, step):
-            walker.spare[size] = walker.tour[at]
+            annealer.spare[size] = annealer.tour[at]
             size += 1
     for at in range(size):
-        walker.tour[first + at] = walker.spare[at]
+        annealer.tour[first + at] = annealer.spare[at]
 
 
 @inlined
-def summarise(roads: Roads, walker: Walker, first: int, end: int, counting: bool) -> None:
+def summarise(roads: Roads, annealer: Annealer, first: int, end: int, counting: bool) -> None:
     """Bring the summaries up to date after tour[first:end] changed, as far as the change shows."""
-    tour = walker.tour
-    clock, late = walker.clock[first - 1], walker.before[first - 1]
+    tour = annealer.tour
+    clock, late = annealer.clock[first - 1], annealer.before[first - 1]
     for at in range(first, len(tour)):
         clock, added = drive(roads, tour[at - 1], tour[at], clock, counting)
         late += added
-        if at >= end and clock == walker.clock[at]:
-            shift(walker.before[at:], late - walker.before[at])
+        if at >= end and clock == annealer.clock[at]:
+            shift(annealer.before[at:], late - annealer.before[at])
             break
-        walker.clock[at], walker.before[at], walker.place[tour[at]] = clock, late, at
-    latest, late = walker.latest[end], walker.after[end]
+        annealer.clock[at], annealer.before[at], annealer.place[tour[at]] = clock, late, at
+    latest, late = annealer.latest[end], annealer.after[end]
     for at in range(0 if counting else end - 1, 0, -1):
         node = tour[at]
         latest = min(latest - roads.travel[node, tour[at + 1]], roads.closes[node])
         late += excess(roads.opens[node], latest)
         latest = max(latest, roads.opens[node])
-        if at < first and latest == walker.latest[at]:
-            shift(walker.after[: at + 1], late - walker.after[at])
+        if at < first and latest == annealer.latest[at]:
+            shift(annealer.after[: at + 1], late - annealer.after[at])
             break
-        walker.latest[at], walker.after[at] = latest, late
+        annealer.latest[at], annealer.after[at] = latest, late
 
 
 @inlined
@@ -269,9 +271,9 @@ def shift(sums: Any, change: float) -> None:
 
 
 @inlined
-def keep_if_best(walker: Walker) -> None:
-    tally, late = walker.tally, walker.before[len(walker.tour) - 1]
+def keep_if_best(annealer: Annealer) -> None:
+    tally, late = annealer.tally, annealer.before[len(annealer.tour) - 1]
     if late < tally.best_late or (late == tally.best_late and tally.cost < tally.best_cost):
         tally.best_late, tally.best_cost = late, tally.cost
-        for at in range(len(walker.tour)):
-            walker.best[at], walker.best_before[at] = walker.tour[at], walker.before[at]
+        for at in range(len(annealer.tour)):
+            annealer.best[at], annealer.best_before[at] = annealer.tour[at], annealer.before[at]

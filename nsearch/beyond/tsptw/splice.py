@@ -1,6 +1,6 @@
 """The TSPTW's default method: anneal tour after tour, and splice their best stretches together.
 
-Each round anneals one tour (see `tsptw_walk`), for longer than the round before. Two good tours
+Each round anneals one tour (see `local_search`), for longer than the round before. Two good tours
 mostly agree, because the windows fix the rough order of the day. Where both have served the same
 customers and stand at the same one, either can go on as the other does. So between two such
 meetings the best tour takes the new tour's stretch, if that is better. A round need not win
@@ -8,7 +8,7 @@ everywhere to be of use: it is enough that it gets the morning right.
 
 While no tour is on time, a round has two more steps. It mends: it anneals short stretches around
 the late arrivals. And it anneals the number of late arrivals, which is what the score counts if
-none can be on time. Between rounds, `tsptw_proof` tries to settle the instance, and end the search.
+none can be on time. Between rounds, `proof` tries to settle the instance, and end the search.
 """
 
 import random
@@ -19,7 +19,7 @@ from typing import Any
 
 import numpy as np
 
-from nsearch.beyond.tsptw.local_search import Plan, Roads, Walker, new_walker, walk
+from nsearch.beyond.tsptw.local_search import Annealer, Plan, Roads, new_annealer, walk
 from nsearch.beyond.tsptw.proof import optimal_tour
 from nsearch.engine.launch import first_playout
 from nsearch.engine.run import Found, Run
@@ -63,19 +63,19 @@ class Splicer:
             self.ended = True  # for the other threads, also after an error
 
     def rounds(self, rng: random.Random, proves: bool) -> None:
-        closest = None  # the walker that came closest to being on time
+        closest = None  # the annealer that came closest to being on time
         for number in count(1):
             moves, rival = MOVES * len(self.best) * number**2, self.best
             start = rival if closest is None or self.on_time() else closest.best
             start = self.fresh if number % FRESH == 1 else start
-            walker = self.anneal(start, self.plan(moves, rng), rng)
-            self.merge(walker, rival)
+            annealer = self.anneal(start, self.plan(moves, rng), rng)
+            self.merge(annealer, rival)
             if not self.on_time():
-                closest = self.mend(min(walker, closest or walker, key=lateness), moves, rng)
+                closest = self.mend(min(annealer, closest or annealer, key=lateness), moves, rng)
             if not self.on_time():
                 plan, rival = self.plan(moves // 8, rng, counting=True), self.best
-                walker = self.anneal(rng.choice([rival, (closest or walker).best]), plan, rng)
-                self.merge(walker, rival)
+                annealer = self.anneal(rng.choice([rival, (closest or annealer).best]), plan, rng)
+                self.merge(annealer, rival)
             if proves and number.bit_count() == 1:
                 self.prove(cells=moves * number // 4)  # about a tenth of the time so far
             if self.over():
@@ -95,32 +95,32 @@ class Splicer:
         lenient, strict = (unit * draw(rng, *each) for each in (LENIENT, STRICT))
         return Plan(moves, 1, len(self.best) - 1, hot, cold, lenient, strict, counting)
 
-    def anneal(self, start: np.ndarray, plan: Plan, rng: random.Random) -> Walker:
+    def anneal(self, start: np.ndarray, plan: Plan, rng: random.Random) -> Annealer:
         run, done = self.run, 0
-        walker = new_walker(self.roads, start, plan, rng.getrandbits(63))
+        annealer = new_annealer(self.roads, start, plan, rng.getrandbits(63))
         with self.lock:
-            go = run.kernel(walk, self.roads, walker, plan, 0, 0, run.stop)
+            go = run.kernel(walk, self.roads, annealer, plan, 0, 0, run.stop)
         while done < plan.moves and not self.over():
             until = min(done + min(SLICE, run.max_playouts - run.playouts), plan.moves)
-            reached = go(self.roads, walker, plan, done, until, run.stop)
+            reached = go(self.roads, annealer, plan, done, until, run.stop)
             with self.lock:
                 run.banked_playouts += reached - done
-            if not np.array_equal(walker.best, start):
-                self.offer(start := walker.best.copy())
+            if not np.array_equal(annealer.best, start):
+                self.offer(start := annealer.best.copy())
             done = reached
-        return walker
+        return annealer
 
-    def mend(self, walker: Walker, moves: int, rng: random.Random) -> Walker:
+    def mend(self, annealer: Annealer, moves: int, rng: random.Random) -> Annealer:
         """Anneal short stretches around late arrivals, and keep whatever is no later."""
-        while moves > 0 and lateness(walker) > 0 and not self.over() and not self.on_time():
-            at = 1 + rng.choice(np.flatnonzero(np.diff(walker.best_before)).tolist())
+        while moves > 0 and lateness(annealer) > 0 and not self.over() and not self.on_time():
+            at = 1 + rng.choice(np.flatnonzero(np.diff(annealer.best_before)).tolist())
             width = int(draw(rng, *WIDTH))
             first, end = max(1, at - width), min(at + width // 2, len(self.best) - 1)
             plan = self.plan(int(draw(rng, *EFFORT)) * (end - first), rng)
             plan = plan._replace(first=first, end=end, hot=plan.hot * draw(rng, *HEAT))
-            walker = min(self.anneal(walker.best, plan, rng), walker, key=lateness)
+            annealer = min(self.anneal(annealer.best, plan, rng), annealer, key=lateness)
             moves -= plan.moves
-        return walker
+        return annealer
 
     def prove(self, cells: int) -> None:
         penalty, to_beat = float(self.model.penalty), -self.score(self.best)
@@ -128,12 +128,12 @@ class Splicer:
             self.offer(tour)
             self.ended = True
 
-    def merge(self, walker: Walker, rival: np.ndarray) -> None:
-        """Give the best tour each stretch that improves it, of the walker's or the former best."""
-        if lateness(walker) == np.inf:  # the budget ended before its first move
+    def merge(self, annealer: Annealer, rival: np.ndarray) -> None:
+        """Give the best tour each stretch that improves it, of the annealer's or the former best."""
+        if lateness(annealer) == np.inf:  # the budget ended before its first move
             return
         with self.lock:
-            for other in (walker.best, walker.tour, rival):
+            for other in (annealer.best, annealer.tour, rival):
                 tour, score = self.best, self.score(self.best)
                 for first, end in stretches(tour, other):
                     trial = np.concatenate([tour[:first], other[first:end], tour[end:]])
@@ -157,8 +157,8 @@ def draw(rng: random.Random, low: float, high: float) -> float:
     return low * (high / low) ** rng.random()
 
 
-def lateness(walker: Walker) -> float:
-    return walker.tally.best_late
+def lateness(annealer: Annealer) -> float:
+    return annealer.tally.best_late
 
 
 def replay(model: Any, state: Any, tour: np.ndarray) -> float:

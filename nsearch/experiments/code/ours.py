@@ -11,8 +11,7 @@ from functools import cache
 from importlib.util import resolve_name
 from pathlib import Path
 
-from nsearch import problems
-from nsearch.algorithms import ALGORITHMS
+from nsearch import algorithms, problems
 from nsearch.experiments.code.source import digest, imported_names, meaning
 from nsearch.solving import methods
 from nsearch.solving.solve import solve
@@ -50,7 +49,9 @@ def problem_of(file: str) -> str | None:
 
 def is_shared(file: str) -> bool:
     """Whether the file belongs to no one problem or algorithm."""
-    return not problem_of(file) and file not in (f"algorithms/{name}.py" for name in ALGORITHMS)
+    return not problem_of(file) and file not in (
+        f"algorithms/{name}.py" for name in algorithms.NAMES
+    )
 
 
 @cache
@@ -69,10 +70,8 @@ def modules_of(problem: str, algorithm: str) -> list[str]:
         modules.append(problems.module_of(problem).__name__)
     if algorithm in methods.strategies_of(problem):
         return [*modules, methods.strategy(problem, algorithm).__module__]
-    # A user's algorithm may call any of ours. One of ours is a function, or holds some.
-    called = ALGORITHMS.values() if algorithm == OWN else [methods.find(algorithm)]
-    parts = (part for each in called for part in (each, *vars(each).values()))
-    return [*modules, *(getattr(part, "__module__", "") for part in parts)]
+    called = algorithms.NAMES if algorithm == OWN else [algorithm]  # a user's may call any of ours
+    return [*modules, *(f"nsearch.algorithms.{name}" for name in called)]
 
 
 def hashes(modules: Iterable[str]) -> dict[str, str]:

@@ -1,13 +1,9 @@
 """What a source file means and what it imports, in a form that outlives a version of Python."""
 
 import ast
-import hashlib
 from functools import cache
 
-
-def digest(*parts: object) -> str:
-    """Stores are named by it, so it must never change."""
-    return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
+from nsearch.compiling.fingerprint import digest
 
 
 @cache

@@ -11,6 +11,7 @@ from nsearch.problems.graeco_latin.lazy import LazyCells
 from nsearch.problems.graeco_latin.transversals import MAX_ORDER as MAX_TRANSVERSAL_ORDER
 from nsearch.problems.graeco_latin.transversals import transversals
 
+GOAL = 0.0
 METHODS = ("redraw", "rotate")
 # With no model named, an algorithm searches `cells`, and the default method chooses for itself.
 OPTIONS = {

@@ -1,18 +1,22 @@
 """RNA inverse folding: find a sequence that folds into a target structure."""
 
+import os
 from functools import partial
+from pathlib import Path
 from typing import Any
 
+from nsearch import datasets
 from nsearch.problem import Instance
 from nsearch.problems.rna import nemo, plain
 from nsearch.problems.rna.checker import check, details, text
 from nsearch.problems.rna.folding.fold import fold
 from nsearch.problems.rna.model import new_design
 from nsearch.problems.rna.puzzle import make_puzzle
-from nsearch.problems.rna.reader import find
+from nsearch.problems.rna.reader import find, numbers
 from nsearch.problems.rna.vienna import mfe
 
 ORDERS = {"nemo": nemo.slots, "plain": plain.slots}
+GOAL = 1.0
 METHODS = ("repair", "learn")
 OPTIONS = {
     "energy": ("turner2004", "turner1999"),
@@ -36,7 +40,11 @@ def load(
     heuristic: str = "nemo",
     unique: bool = False,
 ) -> list[Instance]:
-    puzzles = find(instance, version=1 if energy == "turner1999" else 2)
+    version = 1 if energy == "turner1999" else 2
+    puzzles = find(instance, version)
+    entries = (
+        numbers(Path(instance), version) if os.path.isfile(instance) else range(1, len(puzzles) + 1)
+    )
     if locks is not None:
         puzzles = [make_puzzle(puzzle.name, puzzle.target, str(locks)) for puzzle in puzzles]
     options = {"energy": energy, "locks": locks, "skip_defeated": skip_defeated}
@@ -53,11 +61,20 @@ def load(
             details=partial(details, puzzle, energy=energy),
             text=partial(text, puzzle, energy=energy),
             heuristic=None if heuristic == "nemo" else heuristic,
+            entry=entry,
             may_run_as_python=True,
             excuses=partial(breaks_a_tie_otherwise, energy=energy),
         )
-        for puzzle in puzzles
+        for entry, puzzle in zip(entries, puzzles, strict=True)
     ]
+
+
+def benchmark_files(instance: str) -> list[str]:
+    return [name for name in datasets.CHECKSUMS if name.startswith("eterna100/")]
+
+
+def data_of(instance: Instance) -> list[str]:
+    return [instance.subject.target, instance.subject.locks]
 
 
 def breaks_a_tie_otherwise(sequence: str, energy: str) -> str | None:

@@ -15,7 +15,8 @@ from nsearch.problems.rna.folding.energies import KIND, Energies
 from nsearch.problems.rna.folding.loops import IMPOSSIBLE, loop
 from nsearch.problems.rna.folding.tables import ROOM, Strand
 
-Misfolds = Structure = Any  # records of the types below
+Structure = Any  # a record of type `STRUCTURE`
+Misfolds = Any  # one of type `MISFOLDS`
 MOST = 32
 
 STRUCTURE = np.dtype(
@@ -101,7 +102,7 @@ def bring_forward(m: Misfolds, rank: int) -> None:
 
 
 @inlined
-def remember(strand: Strand, m: Misfolds, structures: np.ndarray) -> None:
+def remember(strand: Strand, m: Misfolds, structures: Any) -> None:
     """Put the strand's structure first. The one that has been idle for longest makes room."""
     for rank in range(m.count):
         known, at = structures[m.order[rank]], 1
@@ -119,7 +120,7 @@ def remember(strand: Strand, m: Misfolds, structures: np.ndarray) -> None:
 
 @inlined
 def widest_lead(
-    e: Energies, strand: Strand, m: Misfolds, structures: np.ndarray, enough: float, loosely: bool
+    e: Energies, strand: Strand, m: Misfolds, structures: Any, enough: float, loosely: bool
 ) -> float:
     """By how many kcal/mol a known misfold beats the target, or the first lead over `enough`."""
     target, widest = energy_of(e, strand, m, structures[TARGET], False), 0.0

@@ -15,8 +15,6 @@ from nsearch.problems.tsptw.heuristic import earliest_deadline
 from nsearch.problems.tsptw.model import tsptw
 from nsearch.problems.tsptw.reader import BENCHMARK, read_nodes
 
-# These keep the paper's own arithmetic, with no room for rounding, so that its runs repeat.
-PAPER = [name for name in BENCHMARK if name.startswith("rc_")]
 HEURISTICS = {"earliest_deadline": earliest_deadline}
 METHODS = ("polish", "splice")
 OPTIONS = {
@@ -29,7 +27,7 @@ OPTIONS = {
 def load(instance: str, precision: str, distances: str = "exact") -> list[Instance]:
     nodes = read_nodes(find(instance))
     network = nodes.network(distances)
-    if precision == "double" and instance not in PAPER:
+    if precision == "double":
         network = forgiving(network, nodes.has_roots)
     answer = Answer(network, nodes.ids, precision)
     return [
@@ -45,6 +43,14 @@ def load(instance: str, precision: str, distances: str = "exact") -> list[Instan
             corrected=bool(network.opens[0] > 0 or penalty(network) != MILLION),
         )
     ]
+
+
+def benchmark_files(instance: str) -> list[str]:
+    return [BENCHMARK[instance]]
+
+
+def data_of(instance: Instance) -> list[bytes]:
+    return [part.tobytes() for part in instance.subject]
 
 
 def find(instance: str) -> Path:
