@@ -4,6 +4,7 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -59,6 +60,15 @@ def test_the_cells_that_are_kept_change_no_fold(start, energy):
         strand.bases[1 : len(start) + 1] = NUMBER_OF[letters]
         lowest = kernel_of(in_vectors)(energies(energy), strand, cells)
         assert (structure_of(strand), lowest / 100) == nsearch.fold(letters.decode(), energy)
+
+
+def test_a_copy_of_the_cells_folds_rightly_wherever_it_lies():
+    strand, cells = new_strand(45, "turner1999")[0], new_cells(45)
+    strand.bases[1:46] = NUMBER_OF[list(TIES[2].encode())]
+    for shift in range(8):
+        cells = np.concatenate([np.zeros(shift, np.int32), cells])[shift:]
+        lowest = kernel_of(in_vectors)(energies("turner1999"), strand, cells)
+        assert (structure_of(strand), lowest / 100) == mfe(TIES[2], "turner1999")
 
 
 def test_threads_fold_side_by_side():

@@ -129,7 +129,7 @@ class Splicer:
             self.ended = True
 
     def merge(self, annealer: Annealer, rival: np.ndarray) -> None:
-        """Give the best tour each stretch that improves it, of the annealer's or the former best."""
+        """Give the best tour each stretch that improves it, of this tour or the former best."""
         if lateness(annealer) == np.inf:  # the budget ended before its first move
             return
         with self.lock:

@@ -117,8 +117,9 @@ def in_vectors(e: Energies, strand: Strand, cells: np.ndarray) -> int:
 @apart
 def fold_in(e: Energies, strand: Strand, cells: np.ndarray) -> int:
     t = tables_in(strand, cells)
-    if strand.laid_out != strand.length:
+    if strand.laid_out != strand.length or strand.address != cells.ctypes.data:
         lay_out(e, strand, t)
+        strand.address = cells.ctypes.data
     note_changes(strand)
     if not fill(e, strand, t):
         return OVERFLOW

@@ -40,6 +40,7 @@ STRAND = np.dtype(
         ("partner", "i2", ROOM),  # its structure, once it is folded
         # The rest is the fold's own.
         ("laid_out", "i8"),  # the length that the tables are for, or 0
+        ("address", "u8"),  # of the cells then. A copy of them may be aligned otherwise
         ("is_wide", "?"),  # whether the cells have 32 bits
         ("folded", "u1", ROOM),  # the sequence that they hold
         ("duos", "u1", ROOM),
