@@ -55,8 +55,9 @@ use rule notebook as notebook_02_tsptw with:
 use rule notebook as notebook_03_rna with:
     input: reads("03_rna", "table2_*", "rna")
     output:
-        **writes("03_rna", "table2_rna", "table2_rna_vs_paper", "table2_rna_nemo", "figure_rna_effort",
-                 "figure_rna_puzzles", "runs_rna", from_benchmarks=["figure3_rna_puzzle"])
+        **writes("03_rna", "table2_rna", "table2_rna_vs_paper", "table2_rna_nemo",
+                 "table2_rna_readings", "figure_rna_effort", "figure_rna_puzzles", "runs_rna",
+                 from_benchmarks=["figure3_rna_puzzle"])
     log: log_of("03_rna")
 
 use rule notebook as notebook_04_snake with:

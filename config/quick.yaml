@@ -6,15 +6,16 @@ experiments:
     instances: rc_*
     algorithms: &both [lds, ns]
     levels: 1..3
-  table2_plain_lds: &rna
+  table2_plain_lds1: &lds
     problem: rna
     instances: eterna100-v1
     options: {skip_defeated: true}
     heuristic: plain
     algorithms: lds
     levels: 1
-    time_limit: 1
-  table2_plain_ns: {<<: *rna, options: {}, algorithms: ns}
+  table2_plain_ns1: &ns {<<: *lds, options: {}, algorithms: ns}
+  table2_plain_lds: {<<: *lds, levels: 2, time_limit: 1}  # most of level 2 ends within that
+  table2_plain_ns: {<<: *ns, levels: 2, time_limit: 1}
   table3: &snake
     problem: snake
     instances: 8..11

@@ -17,13 +17,10 @@ experiments:
     algorithms: lds
     levels: 1
   table2_plain_ns1: &plain_ns {<<: *plain_lds, options: {}, algorithms: ns}
-  table2_plain_lds: {<<: *plain_lds, levels: 2..3, time_limit: 90}
-  table2_plain_ns: {<<: *plain_ns, levels: 2..3, time_limit: 90}
-  table2_plain_long:  # more time for 11 of the 16 searches of LDS(2) that 90 s cuts short
-    <<: *plain_lds
-    instances: eterna100-v1:63,73,74,76,80,85,91,96,97,99,100
-    levels: 2
-    time_limit: 2000
+  table2_plain_lds2: {<<: *plain_lds, levels: 2}
+  table2_plain_long: {<<: *plain_ns, levels: 2}
+  table2_plain_lds: {<<: *plain_lds, levels: 2..3, time_limit: 10}  # level 2 is answered above
+  table2_plain_ns: {<<: *plain_ns, levels: 2..3, time_limit: 10}
   table3: &snake
     problem: snake
     instances: 8..11

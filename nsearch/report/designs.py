@@ -27,26 +27,38 @@ def table(counts: pd.DataFrame, caption: str) -> Table:
     return Table(caption, [look.name(a, level) for level, a in counts.index], [cells], 0)
 
 
-def progress(runs: pd.DataFrame, paper: pd.Series) -> look.Figure:
-    """A panel for each level: the puzzles solved within a time. A line ends where runs were cut."""
-    levels = runs.groupby("level")
+EFFORTS = {  # a column of the runs: its least value on the axis, and its label
+    "seconds": (0.001, "seconds allowed for each puzzle"),
+    "playouts": (1, "folds allowed for each puzzle"),
+}
+
+
+def progress(runs: pd.DataFrame, paper: pd.Series, effort: str = "seconds") -> look.Figure:
+    """A panel for each level: the puzzles solved within an effort.
+
+    Past the first search that was cut short, a line is only a lower bound, and is dashed.
+    """
+    levels, (least, label) = runs.groupby("level"), EFFORTS[effort]
     figure, panels = look.panels(1, len(levels), (1 + 2.8 * len(levels), 3.6), sharey=True)
     for axes, (level, group) in zip(panels, levels, strict=True):
         for algorithm, own in group.groupby("algorithm"):
-            cut, colour = own.seconds[own.status == "timeout"], look.COLOURS[algorithm]
-            end = max(0.002, cut.min() if len(cut) else group.seconds.max())
-            times = np.sort(own.seconds[own.status == "solved"].clip(0.001))
-            x = np.unique([0.001, *times[times <= end], end])
-            y = np.searchsorted(times, x, "right")
-            axes.step(x, y, where="post", color=colour, linewidth=2, label=look.name(algorithm))
+            colour, name = look.COLOURS[algorithm], look.name(algorithm)
+            needed = np.sort(own[effort][own.status == "solved"].clip(least))
+            end = max(2 * least, own[effort].max())
+            sure = min([end, *own[effort][own.status == "timeout"]])
+            x = np.unique([least, *needed, sure, end])
+            solved = np.searchsorted(needed, x, "right")
+            line = {"where": "post", "color": colour, "linewidth": 2}
+            axes.step(x[x <= sure], solved[x <= sure], label=name, **line)
+            axes.step(x[x >= sure], solved[x >= sure], linestyle=(0, (2, 1)), **line)
             if (level, algorithm) in paper.index:
-                label = f"the paper's count for {look.name(algorithm)}"
-                axes.axhline(paper[level, algorithm], color=colour, linestyle=":", label=label)
-        look.log_x(axes, "seconds allowed for each puzzle")
+                count, text = paper[level, algorithm], f"the paper's count for {name}"
+                axes.axhline(count, color=colour, linestyle=":", linewidth=1.2, label=text)
+        look.log_x(axes, label)
         look.title(axes, f"Level {level}")
     panels[0].set(ylabel="puzzles solved", ylim=(0, None))
     look.legend(figure)
-    return look.described(figure, "The puzzles that LDS and NS solve within a time, at each level.")
+    return look.described(figure, f"The puzzles that LDS and NS solve, by the {label}.")
 
 
 def grid(runs: pd.DataFrame) -> look.Figure:

@@ -26,7 +26,7 @@ class Result:
     steps
         Moves played inside playouts: the unit of the paper's complexity analysis.
     folds
-        Sequences folded: by ViennaRNA or, in the method ``learn``, by its own quicker fold too.
+        RNA sequences folded by the search.
     seconds
         The search alone, without start-up or compilation.
     history

@@ -14,16 +14,10 @@ from nsearch.beyond.tsptw.splice import by_windows, roads_of, stretches
 from nsearch.engine.run import Run
 from nsearch.problems.tsptw.checker import schedule
 from nsearch.problems.tsptw.reader import Network
-from nsearch.solving import methods
 from nsearch.solving.settings import Settings
 from nsearch.solving.solve import execute
 
 DOUBLE = np.dtype(float)
-
-
-@pytest.fixture(autouse=True)
-def registered(monkeypatch):
-    monkeypatch.setitem(methods.STRATEGIES, "tsptw", ("polish", "splice"))
 
 
 @pytest.fixture

@@ -1,10 +1,11 @@
 """RNA's default method: remember each way that a draft has misfolded, and steer clear of them all.
 
 A sequence is solved when no structure has less energy than the target. Finding the lowest one, a
-fold, is slow. Comparing the target with one known *rival* is hundreds of times quicker. So:
+fold, is slow. Comparing the target with one known *rival* is far quicker. So:
 
 1. Change a few bases at a time, where a rival threatens most, and judge by the known rivals alone.
-2. When that looks better, fold the draft. Wherever the fold differs from the target, that part is
+2. When that looks better, or no known rival beats the target any more, fold the draft.
+   Wherever the fold differs from the target, that part is
    a new rival (see `rivals`). Distant parts are separate rivals, so each is mended on its own.
 3. Keep the draft by Metropolis's rule on the *gap*, the target's energy minus the lowest.
    A draft that is dropped has still taught its rivals.
@@ -46,6 +47,7 @@ WEIGHTS = {"GC": 3, "CG": 3, "AU": 2, "UA": 2, "GU": 1, "UG": 1, "A": 6, "G": 2,
 TEMPERATURES = (12, 25)  # for the gap. Each start takes one of them
 WANDERING = 20  # the temperature for the threat of the known rivals
 PER_BASE = 2.5  # added to the gap for each base with the wrong partner
+FOCUS = 0.6  # the share of changes aimed at the worst rival, which many lesser ones would hide
 CHANGES = 6  # the most that a draft is away from the kept sequence
 TRIES = 0.0005  # times the squared length: the candidates that take about as long as a fold
 STALL = 1000  # folds without a gain, before the soonest of the fresh starts
@@ -193,6 +195,7 @@ def advance(w: Chain, temperature: int, goal: int, budget: int) -> None:
 def propose(w: Chain, budget: int) -> None:
     """Make drafts from the kept sequence, until one is less threatened or it is time for a fold."""
     tally, start = w.tally, rate(w.rivals, w.kept, w.kept)
+    is_beaten = worst_rival(w.kept) >= 0
     enough = tally["tries"] + TRIES * len(w.folded) ** 2
     while True:
         copy(w.kept.whole, w.draft.whole)
@@ -202,6 +205,9 @@ def propose(w: Chain, budget: int) -> None:
             mutate(w)
             tally["tries"] += 1
             other = rate(w.rivals, w.trial, w.draft)
+            if is_beaten and worst_rival(w.trial) < 0:  # it may be a solution, whatever its threat
+                copy(w.trial.whole, w.draft.whole)
+                return
             if other <= threat - WANDERING * math.log(random(w)):
                 copy(w.trial.whole, w.draft.whole)
                 threat, changes = other, changes - 1
@@ -215,7 +221,9 @@ def propose(w: Chain, budget: int) -> None:
 def mutate(w: Chain) -> None:
     """Draw a few bases again, on a short walk that mostly starts in a threatening rival."""
     rivals, bases, at = w.rivals, w.trial.bases, 0
-    rival = pick(w, w.draft.threats)
+    rival = worst_rival(w.draft) if random(w) < FOCUS else -1
+    if rival < 0:
+        rival = pick(w, w.draft.threats)
     for _ in range(20):
         if at and random(w) < 0.8:
             at = near(w, at)
@@ -232,6 +240,15 @@ def mutate(w: Chain) -> None:
             bases[at], bases[mate] = divmod(filling, 5)
             if random(w) < 0.45:
                 return
+
+
+@inlined
+def worst_rival(draft: Draft) -> int:
+    """The one with the widest lead, or -1 if none beats or ties with the target."""
+    worst = 0
+    for rival in range(len(draft.leads)):
+        worst = rival if draft.leads[rival] > draft.leads[worst] else worst
+    return worst if draft.leads[worst] >= 0 else -1
 
 
 @inlined

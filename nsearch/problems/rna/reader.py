@@ -76,7 +76,7 @@ def outcomes(path: Path, version: int) -> list[Outcome]:
 def eterna100(version: int, number: int) -> Puzzle:
     """A puzzle of the benchmark, with NEMO's list of imposed bases in V1.
 
-    They are not V2's: most of its published solutions to those puzzles have other bases there.
+    V2 gets none, as in the benchmark's own harness.
     """
     row = read_lines(datasets.fetch("eterna100/eterna100_puzzles.tsv"))[number].text.split("\t")
     listed, *locks = read_lines(datasets.fetch("eterna100/list.e100"))[number - 1].text.split()
