@@ -262,8 +262,8 @@ def with_a_generator(problem, state, move):
 @pytest.mark.parametrize(
     ("heuristic", "message"),
     [
-        (negative_power, r"test_faults.py, line \d+: negative_power gives .* and 0 compiled"),
-        (wraps_round, "wraps_round gives"),
+        (negative_power, r"test_faults.py, line \d+: compiled, a negative power"),
+        (wraps_round, r"line \d+: wraps_round gives .* and 0 compiled"),
         (from_a_list, r"(?s)WEIGHTS\[0\].*'WEIGHTS' is a list.*tuple"),
         (with_a_generator, r"(?s)return min\(.*generator.*`for` loop"),
     ],

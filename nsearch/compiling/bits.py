@@ -3,8 +3,8 @@
 from typing import Any
 
 import numpy as np
+from llvmlite import ir
 from numba import types
-from numba.cpython.unsafe.numbers import trailing_zeros
 from numba.extending import intrinsic, overload
 
 from nsearch.compiling.marks import PART, inlined
@@ -26,6 +26,14 @@ def lowest(word: Any) -> Any:
 @intrinsic
 def hardware_popcount(context: Any, word: Any) -> Any:
     return types.int64(types.int64), lambda _, builder, __, words: builder.ctpop(words[0])
+
+
+@intrinsic
+def trailing_zeros(context: Any, word: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, words: Any) -> Any:
+        return builder.cttz(words[0], ir.IntType(1)(0))
+
+    return types.int64(types.int64), generate
 
 
 @overload(popcount, jit_options=PART)

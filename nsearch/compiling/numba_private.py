@@ -1,17 +1,23 @@
 """Every name of Numba's that its makers do not promise to keep.
 
-Each service here is an economy. If its names are gone, searches are still right: they compile more
-slowly and in every process, and compiled code draws other random numbers than Python does.
+If those names are gone, searches still run. They compile more slowly and in every process, and
+compiled code is less like Python: it has other random numbers, and no check on negative powers.
 """
 
 import contextlib
+import operator
 import random
 from collections.abc import Iterator
+from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
 from llvmlite import binding, ir
+from numba import types
 
+from nsearch.errors import CompileError
+
+NEGATIVE_POWER = "compiled, a negative power of an integer is 0. Write a float, as in 10.0**-2"
 GONE = (ImportError, AttributeError, TypeError)
 
 
@@ -96,6 +102,17 @@ def compilers() -> tuple[dict[str, Any], dict[str, Any]]:
         """Frees a function's arrays when an exception, such as the budget's end, leaves it."""
 
         _disable_sroa_like_opt = True  # so that each variable has a place to be found in
+
+        def lower_binop(self, result: Any, expression: Any, operation: Any) -> Any:
+            """Numba makes a negative power of an integer 0, in silence. Here it is an error."""
+            base, power = (self.typeof(side.name) for side in (expression.lhs, expression.rhs))
+            is_whole = isinstance(base, types.Integer) and isinstance(power, types.Integer)
+            if operation in (operator.pow, operator.ipow) and is_whole and power.signed:
+                value, place = self.loadvar(expression.rhs.name), expression.loc
+                fault = f"{Path(place.filename).name}, line {place.line}: {NEGATIVE_POWER}"
+                with self.builder.if_then(self.builder.icmp_signed("<", value, value.type(0))):
+                    self.return_exception(CompileError, (fault,))
+            return super().lower_binop(result, expression, operation)
 
         def post_lower(self) -> None:
             blocks = [block for block in self.function.blocks if is_failure(block.terminator)]

@@ -56,6 +56,7 @@ class Worker:
         self.walker = Walker(run, model, run.workspace(model), function, parameters)
         self.walker.walk.nodes.cursor.seed = seed
         self.tally = self.walker.walk.search.tally
+        self.tally.listener = 0  # the run hears of a score when it is adopted
         self.takes_floor = "floor" in signature_of(function).parameters
 
     def search(self, path: Path, level: int, floor: float, stop: np.ndarray) -> Report:

@@ -1,4 +1,4 @@
-"""Compiled code can differ from Python in silence: `10**-2` is 0, and integers wrap round.
+"""Compiled code can differ from Python in silence: for instance, its integers wrap round.
 
 So a user's heuristic rates the first few moves both ways, before a compiled search trusts it.
 """
@@ -17,10 +17,7 @@ from nsearch.errors import CompileError
 from nsearch.problem import State
 
 DEPTHS, MOVES = 3, 4  # how many of each are tried
-ADVICE = (
-    "Compiled, a negative power of an integer is 0 (write `10.0**-2`), an integer wraps round at "
-    "64 bits, and a global keeps the value that it had at first."
-)
+ADVICE = "Compiled, an integer wraps round at 64 bits: use a float, or compile=False."
 
 
 def rating(model: Any, state: State, move: int) -> float:

@@ -4,9 +4,9 @@ A sequence is solved when no structure has less energy than the target. Finding 
 fold, is slow. Comparing the target with one known *rival* is far quicker. So:
 
 1. Change a few bases at a time, where a rival threatens most, and judge by the known rivals alone.
-2. When that looks better, or no known rival beats the target any more, fold the draft.
-   Wherever the fold differs from the target, that part is
-   a new rival (see `rivals`). Distant parts are separate rivals, so each is mended on its own.
+2. When that looks better, or no known rival beats the target any more, fold the draft. Wherever
+   the fold differs from the target, that part is a new rival (see `rivals`). Distant parts are
+   separate rivals, so each is mended on its own.
 3. Keep the draft by Metropolis's rule on the *gap*, the target's energy minus the lowest.
    A draft that is dropped has still taught its rivals.
 

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba import types
 from numba.core import cgutils
-from numba.cpython.unicode import PY_UNICODE_1BYTE_KIND
 from numba.extending import intrinsic, overload
 
 from nsearch.compiling.marks import PART
@@ -55,7 +54,7 @@ def as_text(context: Any, letters: Any) -> Any:
         array = context.make_array(letters)(context, builder, values[0])
         text = cgutils.create_struct_proxy(types.unicode_type)(context, builder)
         text.data, text.length = builder.bitcast(array.data, text.data.type), array.nitems
-        text.kind, text.is_ascii = text.kind.type(PY_UNICODE_1BYTE_KIND), text.is_ascii.type(1)
+        text.kind, text.is_ascii = text.kind.type(1), text.is_ascii.type(1)  # a byte a letter
         text.hash = text.hash.type(-1)
         return text._getvalue()
 
