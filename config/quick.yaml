@@ -47,4 +47,4 @@ experiments:
   beyond_families: {problem: tsptw, instances: N20ft301, algorithms: splice, seeds: 1, time_limit: 5}
   beyond_snake: {problem: snake, instances: 8, algorithms: anneal, seeds: 1, time_limit: 10}
   beyond_squares: {problem: graeco-latin, instances: 9..11, algorithms: rotate, seeds: 1, time_limit: 60}
-  beyond_rna: {problem: rna, instances: "eterna100-v1:8,15,65", algorithms: learn, seeds: 1, time_limit: 10}
+  beyond_rna: {problem: rna, instances: "eterna100-v1:8,15,65", algorithms: learn, seeds: 1, time_limit: 60, threads: 2}

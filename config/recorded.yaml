@@ -181,7 +181,13 @@ experiments:
     algorithms: rotate
     seeds: 1..10
     time_limit: 60
-  beyond_rna: &learn {problem: rna, instances: eterna100-v1, algorithms: learn, seeds: 1..3, time_limit: 10}
-  beyond_rna_v2: {<<: *learn, instances: eterna100-v2}
+  beyond_rna: &learn
+    problem: rna
+    instances: eterna100-v1
+    algorithms: learn
+    seeds: 1..3
+    time_limit: 60
+    threads: 2
+  beyond_rna_v2: {<<: *learn, instances: eterna100-v2, options: {unique: true}}
   repair_rna: &repair {problem: rna, instances: eterna100-v1, algorithms: repair, time_limit: 60}
   repair_rna_v2: {<<: *repair, instances: eterna100-v2}
