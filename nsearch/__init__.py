@@ -13,6 +13,7 @@ from nsearch.moved import Forwarder
 
 if TYPE_CHECKING:
     from nsearch.compiling.marks import compiled
+    from nsearch.datasets import fetch
     from nsearch.engine.node import Node
     from nsearch.engine.scratch import scratch
     from nsearch.errors import InputError
@@ -31,6 +32,7 @@ __all__ = [
     "Result",
     "check_problem",
     "compiled",
+    "fetch",
     "fold",
     "grid",
     "load",
@@ -46,6 +48,7 @@ _HOMES = {
     "Result": "solving.result",
     "check_problem": "solving.diagnosis",
     "compiled": "compiling.marks",
+    "fetch": "datasets",
     "fold": "problems.rna.folding.fold",
     "grid": "experiments.frames",
     "load": "problems",

@@ -53,7 +53,7 @@ def stop_as_ctrl_c_does(number: int, _: object) -> None:
 @main.command()
 @click.argument("problem")
 @click.argument("instance", required=False)
-@click.option("--algorithm", metavar="NAME", help="lds, ns, dds, nmcs, beam, … or module:name.")
+@click.option("--algorithm", metavar="NAME", help="One that `nsearch list` names, or module:name.")
 @click.option(
     "--parameter", "parameters", multiple=True, metavar="NAME=VALUE", help="The algorithm's own."
 )
@@ -61,6 +61,8 @@ def stop_as_ctrl_c_does(number: int, _: object) -> None:
 @click.option("--level", type=int, help="Without one, the level rises until the budget ends.")
 @click.option("--time-limit", type=float, metavar="SECONDS", help="A budget for each instance.")
 @click.option("--max-playouts", type=int, help="A budget that repeats exactly, on one thread.")
+@click.option("--max-nodes", type=int, help="The same, in moves played: fair to any algorithm.")
+@click.option("--cpu-time", is_flag=True, help="Count CPU seconds, on one thread.")
 @click.option("--threads", type=int, default=1, help="For lds, ns and beam. [default: 1]")
 @click.option("--seed", type=int, help="Breaks ties at random, and seeds random playouts.")
 @click.option("--bias", type=float, default=1.0, help="The heuristic's weight in nmcs and gnrpa.")
@@ -119,6 +121,14 @@ def name_and_value(text: str) -> tuple[str, Any]:
         return name, json.loads(value.lower() if value in ("True", "False") else value)
     except ValueError:
         return name, value
+
+
+@main.command("list")
+def catalogue() -> None:
+    """Name the problems, the algorithms, the heuristics and their parameters."""
+    from nsearch.solving.catalogue import lines
+
+    click.echo("\n".join(lines()))
 
 
 @main.command()

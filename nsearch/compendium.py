@@ -17,7 +17,7 @@ from nsearch import datasets, problems
 from nsearch.errors import InputError, unknown
 from nsearch.experiments import config as configs
 from nsearch.experiments.code import ours
-from nsearch.experiments.frames import frame
+from nsearch.experiments.frames import COUNTS, frame
 from nsearch.experiments.spec import Record, Spec, benchmark_files
 from nsearch.experiments.store import Archive, Store, furthest
 from nsearch.experiments.survey import trace
@@ -30,6 +30,7 @@ __all__ = ["GRIDS", "Compendium", "say", "show", "trace"]
 GRIDS = "config/recorded.yaml"
 # The last columns of a CSV file of runs.
 LATER_COLUMNS = (*problems.STATED_ONLY_IF_CHANGED, "cost", "late", "tied")
+NEWEST_COLUMNS = ("free_energy", "gc_share", *COUNTS)
 TRACE = ("record", "commit", "cpu")
 PAPER_COLUMNS = {
     **{"dimension": "instance", "order": "instance", "score": "paper", "length": "paper"},
@@ -89,7 +90,8 @@ class Compendium:
         if spec.is_of_other_code(recorded):
             if best["source"] == "live":
                 return best | labels
-            self.note_outdated(experiment, spec.source.edits)
+            own = [own.file.name for own in spec.source.own if own.file]
+            self.note_outdated(experiment, spec.source.edits or own)
             labels["source"] = "other code"
         return recorded | labels | {"place": self.archive.places[spec.cell], "recorded": True}
 
@@ -109,9 +111,10 @@ class Compendium:
         if not self.outdated:
             return ""
         files = sorted(set().union(*self.outdated.values()))
+        files = [f"nsearch/{file}" if file in ours.SOURCES else file for file in files]
         return (
             f"FROM OTHER CODE: this may rest on records of {', '.join(self.outdated)}, "
-            f"which were made before the edit to {', '.join(f'nsearch/{file}' for file in files)}."
+            f"which were made before the edit to {', '.join(files)}."
         )
 
     def histories(self, *experiments: str, **changes: Any) -> pd.DataFrame:
@@ -220,7 +223,9 @@ def save_runs(runs: pd.DataFrame, file: Path) -> None:
         confirmed = runs.recorded & (runs.source == "live")
         runs = runs.assign(source=runs.source.mask(confirmed, "recorded"))
     rows = runs.drop(columns=["solution", "paper_row", "recorded"], errors="ignore")
-    rows = rows[sorted(rows, key=lambda name: (name in TRACE, name in LATER_COLUMNS))]
+    rows = rows.drop(columns=[name for name in COUNTS if name in rows and rows[name].isna().all()])
+    later = (TRACE, NEWEST_COLUMNS, LATER_COLUMNS)
+    rows = rows[sorted(rows, key=lambda name: [name in group for group in later])]
     rows = rows.assign(instance=rows.instance.map(spreadsheet_text))
     write_atomically(file, rows.to_csv(index=False, lineterminator="\n"))
 

@@ -6,7 +6,7 @@ import time
 from collections.abc import Iterable
 from pathlib import Path
 
-from nsearch.errors import InputError, MissingDataError
+from nsearch.errors import InputError, MissingDataError, unknown
 
 UPSTREAM = "https://raw.githubusercontent.com/"
 FOLDERS = {
@@ -14,6 +14,8 @@ FOLDERS = {
     "eterna100/eterna100_puzzles.tsv": "eternagame/eterna100-benchmarking/"
     "8ea657eaaa87394413e4498fce1036c0861d86a6/data/eterna100_puzzles.tsv",
     "eterna100/list.e100": "eternagame/nemo/154ada38c33efa4ccb1502f368a790d1b8124381/list.e100",
+    "samegame/": "bnegreve/nrpa/8c11001e5dbef0a51ab68fa93d75ac001ff01351/src/",
+    "jobshop/": "tamy0612/JSPLIB/eea2b60dd7e2f5c907ff7302662c61812eb7efdf/",
 }
 CHECKSUMS = {
     name: checksum
@@ -38,6 +40,8 @@ def address(name: str) -> str:
 
 def fetch(name: str, download: bool = True) -> Path:
     """The path of the benchmark file `name`, such as ``eterna100/list.e100``."""
+    if name not in CHECKSUMS:
+        raise unknown("benchmark file", name, CHECKSUMS)
     for mirror in mirrors():
         if (mirror / name).is_file():
             return checked(mirror / name, name)

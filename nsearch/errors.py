@@ -10,7 +10,17 @@ from typing import Any
 SAID: ContextVar[set[str] | None] = ContextVar("said", default=None)
 
 
-class InputError(ValueError):
+class Brief:
+    def _render_traceback_(self) -> list[str]:
+        """What Jupyter shows, in place of a traceback through the package."""
+        return [f"{type(self).__name__}: {self}"]
+
+
+class Interrupted(Brief, KeyboardInterrupt):
+    """The user has stopped a search, and there is no result to return."""
+
+
+class InputError(Brief, ValueError):
     """A file, a name or a setting is wrong. The message names the cause."""
 
 

@@ -208,6 +208,8 @@ class Instance:
     check: Callable[[Any], float] | None = field(default=None, repr=False)  # a solution's score
     building_is_search: bool = False  # whether the time that `model` takes counts
     details: Callable[[Any], dict[str, Any]] | None = field(default=None, repr=False)  # for Result
+    # Attributes of a Result that are made only when they are read, each from the solution.
+    views: dict[str, Callable[[Any], Any]] = field(default_factory=dict, repr=False)
     text: Callable[[Any], str] = field(default=str, repr=False)  # a solution, as it is printed
     corrected: bool = False  # whether release 1.0 gave it wrong answers, which are not reused
     heuristic: Any = field(default=None, repr=False)  # if it is not the problem's own

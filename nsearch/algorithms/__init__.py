@@ -8,11 +8,16 @@ from nsearch.engine.launch import OnNodes
 from nsearch.engine.run import Algorithm
 from nsearch.errors import one_of
 
-NAMES = ("playout", "lds", "ns", "dds", "climb", "nmcs", "gnrpa", "beam")
+NAMES = (
+    *("playout", "lds", "ns", "blend", "ilds", "dds", "climb"),
+    *("nmcs", "gnrpa", "uct", "beam", "best_first"),
+)
+WITHOUT_LEVELS = ("uct", "best_first")
 TRAITS: dict[str, dict[str, Any]] = {
     "playout": {"walks": True},
     "ns": {"commits": True},
     "gnrpa": {"covers_tree": False},
+    **dict.fromkeys(("ilds", *WITHOUT_LEVELS), {"is_anytime": True}),
 }
 
 

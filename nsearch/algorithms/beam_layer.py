@@ -56,6 +56,7 @@ def rate(
             if out_of_budget(search):
                 break
             descend(problem, search, 0, search.moves[0][rank])
+            tally.nodes += 1
             state, child = search.states[1], children[size]
             if problem.bound(state) < floor:
                 continue
@@ -154,5 +155,6 @@ class Layer:
             self.advance(self.models[thread], self.states, kept, first, last, self.spare)
 
         self.share(task, len(kept))
+        self.searches[0].tally.nodes += len(kept)
         self.states, self.spare, self.size = self.spare, self.states, len(kept)
         self.ancestry.add(kept)

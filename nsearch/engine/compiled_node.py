@@ -13,7 +13,7 @@ import random
 from collections.abc import Callable
 from functools import cache, lru_cache, partial, wraps
 from importlib import import_module
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import types
@@ -36,7 +36,8 @@ from nsearch.compiling.fingerprint import digest
 from nsearch.compiling.marks import PART, inlined
 from nsearch.compiling.user_code import Copier
 from nsearch.engine import steps
-from nsearch.engine.steps import NO_SUCH_MOVE, NO_SUCH_RANK, NOT_BELOW, STALE
+from nsearch.engine.memory import copy
+from nsearch.engine.steps import NO_SUCH_MOVE, NO_SUCH_RANK, NOT_BELOW, SAVED_BYTES, STALE
 from nsearch.errors import InputError
 
 MADE = -1  # the rank of a node that `child` has made
@@ -115,14 +116,13 @@ def root_of(context: Any, walk: Any, depth: Any) -> Any:
 
 
 @intrinsic
-def below(context: Any, node: Any, stamp: Any, rank: Any) -> Any:
+def below(context: Any, node: Any, depth: Any, stamp: Any, rank: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         child = cgutils.create_struct_proxy(node)(context, builder, value=values[0])
-        child.depth = builder.add(child.depth, context.get_constant(types.int64, 1))
-        child.stamp, child.rank = values[1:]
+        child.depth, child.stamp, child.rank = values[1:]
         return child._getvalue()
 
-    return node(node, types.int64, types.int64), generate
+    return node(node, types.int64, types.int64, types.int64), generate
 
 
 @intrinsic
@@ -182,7 +182,8 @@ def make_again(walk: Any, lineage: Any, depth: int, stamp: int, rank: int) -> No
             parent, parents_stamp, its_rank = parent - 1, entry[0], entry[1]
         steps.width(walk, parent)
         move = nodes.moves[parent, its_rank]
-        if nodes.cursor.top == parent or nodes.path[parent] != move:
+        has_child = nodes.cursor.top > parent and nodes.stamps[parent + 1] != 0
+        if not has_child or nodes.path[parent] != move:
             steps.step(walk, parent, move)
         if parent == depth - 1:
             return
@@ -212,6 +213,11 @@ def node_terminal(node: Any) -> bool:
     return node.width == 0
 
 
+@on_node(overload_attribute)
+def node_max_depth(node: Any) -> int:
+    return node._walk.nodes.cursor.max_depth
+
+
 pasted_attribute = partial(overload_attribute, inline="always")  # see `marks.facts_of`
 
 
@@ -237,8 +243,8 @@ def node_move(node: Any, rank: int) -> int:
 @on_node()
 def node_child(node: Any, rank: int) -> Any:
     move = node.move(rank)
-    steps.check_clock(node._walk)
-    return below(node, steps.step(node._walk, node.depth, move), MADE)
+    steps.count_nodes(node._walk, 1)
+    return below(node, node.depth + 1, steps.step(node._walk, node.depth, move), MADE)
 
 
 @on_node()
@@ -253,11 +259,12 @@ def node_play(node: Any, move: int) -> Any:
 def node_children(node: Any) -> list[Any]:
     steps.check_budget(node._walk)
     count, nodes = node.width, node._walk.nodes
+    steps.count_nodes(node._walk, count)
     if node._rank != MADE and nodes.stamps[node.depth] > 0:
         nodes.cursor.listed += 1
         entry = node._walk.lineage[nodes.cursor.listed % LINEAGE]
         entry[0], entry[1], nodes.stamps[node.depth] = node._stamp, node._rank, -nodes.cursor.listed
-    return [below(node, nodes.stamps[node.depth], rank) for rank in range(count)]
+    return [below(node, node.depth + 1, nodes.stamps[node.depth], rank) for rank in range(count)]
 
 
 @on_node()
@@ -272,6 +279,11 @@ def node_playout(node: Any, weights: Any = None, floor: float = -math.inf) -> fl
 def node_end_here(node: Any) -> None:
     visit(node)
     steps.end_here(node._walk, node.depth)
+
+
+@on_node()
+def node_give_up(node: Any) -> None:
+    steps.give_up(node._walk)
 
 
 # Paths.
@@ -301,20 +313,32 @@ def node_best_path(node: Any) -> np.ndarray:
     return first_of(node._walk.search.best_path, max(0, node._walk.search.tally.best_length))
 
 
+class Saved(NamedTuple):
+    path: np.ndarray
+    states: np.ndarray  # with one row
+    nbytes: int
+
+
 @on_node(allocates=True)
-def node_save(node: Any) -> np.ndarray:
-    return node.path
+def node_save(node: Any) -> Saved:
+    path, rows = node.path, node._walk.nodes.states
+    states = np.empty((1,) + rows.shape[1:], rows.dtype)
+    copy(states, 0, rows, node.depth)
+    return Saved(path, states, path.nbytes + states.nbytes + SAVED_BYTES)
 
 
 @on_node()
-def node_restore(node: Any, saved: np.ndarray) -> Any:
+def node_restore(node: Any, saved: Saved) -> Any:
     visit(node)
+    nodes = node._walk.nodes
     for depth in range(node.depth):
-        if depth >= len(saved) or saved[depth] != node._walk.nodes.path[depth]:
+        if depth >= len(saved.path) or saved.path[depth] != nodes.path[depth]:
             raise InputError(NOT_BELOW)
-    while node.depth < len(saved):
-        node = node.play(saved[node.depth])
-    return node
+    steps.check_clock(node._walk)
+    if len(saved.path) == node.depth:
+        return node
+    stamp = steps.put_back(node._walk, node.depth, saved.path, saved.states)
+    return below(node, len(saved.path), stamp, MADE)
 
 
 # Chance.

@@ -26,6 +26,7 @@ class OnNodes:
     commits: bool = False  # its answer is where it ends, and a seed shuffles its moves
     walks: bool = False  # its own moves are the steps of a playout
     covers_tree: bool = True  # at a level as high as the tree, it has seen every leaf
+    is_anytime: bool = False  # it needs no restart to look harder, so it gets the top level at once
     may_share: bool = True  # whether it is given the run's threads
     parameters: Mapping[str, Any] = field(default_factory=dict)
 
@@ -45,6 +46,8 @@ class OnNodes:
             run.close(inner.search)
         run.close(search)
         warn_if_crowded(run, walker)
+        if tally.gave_up:
+            run.notices.add(f"{name_of(self.function)} gave up at a limit of its own, as on memory")
 
         if tally.best_length < 0:
             if run.best is not None:

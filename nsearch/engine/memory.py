@@ -24,7 +24,9 @@ TALLY = np.dtype(
     [
         ("playouts", "i8"),  # begun, whether finished or abandoned
         ("steps", "i8"),  # moves played inside playouts
+        ("nodes", "i8"),  # moves played anywhere
         ("max_playouts", "i8"),
+        ("max_nodes", "i8"),
         ("goal", "f8"),
         ("best", "f8"),
         ("best_length", "i8"),  # of `Search.best_path`, or -1
@@ -39,10 +41,11 @@ TALLY = np.dtype(
         ("shared_level", "i8"),  # the level whose searches go to threads, or -1
         ("shortcuts", "?"),
         ("over", "?"),  # solved, or out of budget
+        ("gave_up", "?"),
     ],
     align=True,
 )
-CURSOR = np.dtype([(name, "i8") for name in ("top", "seed", "stamp", "listed")])
+CURSOR = np.dtype([(name, "i8") for name in ("top", "seed", "stamp", "listed", "max_depth")])
 
 
 class Search(NamedTuple):
@@ -64,7 +67,7 @@ class Nodes(NamedTuple):
     moves: Any
     counts: Any
     path: Any
-    stamps: Any  # [depth]: a number that no other node has had
+    stamps: Any  # [depth]: a number that no other node has had, or 0 where a row was skipped
     cursor: Any  # `top` is the latest node's depth. A `seed` of 0 or more shuffles the moves
 
 
@@ -176,6 +179,7 @@ def descend(problem: Model, rows: Search | Nodes, depth: int, move: int) -> None
 @inlined
 def out_of_budget(search: Search) -> bool:
     tally = search.tally
-    if tally.playouts >= tally.max_playouts or search.stop[0] != 0:
+    is_spent = tally.playouts >= tally.max_playouts or tally.nodes >= tally.max_nodes
+    if is_spent or search.stop[0] != 0:
         tally.over = True
     return tally.over

@@ -3,6 +3,8 @@
 import math
 import operator
 import random
+import sys
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -12,6 +14,15 @@ from nsearch.engine.run import Path, best_of, listed
 from nsearch.errors import InputError
 
 NO_WEIGHTS = np.zeros(0)
+
+
+@dataclass(frozen=True, order=True)
+class Saved:
+    """A node, apart from its search's memory. `nbytes` is roughly the memory that it holds."""
+
+    path: Path
+    states: Any = field(compare=False, repr=False)  # with one row
+    nbytes: int = field(compare=False)
 
 
 class Node:
@@ -31,6 +42,7 @@ class Node:
         self._moves: Path | None = None
         self._latest: Node | None = None
         self._stale = False
+        self._saved: Saved | None = None  # if it was restored, and so its parent may be far above
 
     @property
     def width(self) -> int:
@@ -41,19 +53,21 @@ class Node:
     def terminal(self) -> bool:
         return not self._listed()
 
+    @property
+    def max_depth(self) -> int:
+        """The most moves that a path can have, if the problem says. Else a huge number."""
+        return int(self._walker.walk.nodes.cursor.max_depth)
+
     def child(self, rank: int) -> "Node":
         """The node after that move, the favourite being 0. It lasts until the next such call."""
         self.move(rank)
-        steps.check_clock(self._walker.walk)
-        earlier = self._latest
-        while earlier:
-            earlier._stale, earlier._latest, earlier = True, None, earlier._latest
-        self._latest = Node(self._walker, self.depth + 1, self, rank)
-        return self._latest
+        steps.count_nodes(self._walker.walk, 1)
+        return self._replace_latest(Node(self._walker, self.depth + 1, self, rank))
 
     def children(self) -> list["Node"]:
         """Every child, the favourite first. In Python these all last."""
         steps.check_budget(self._walker.walk)
+        steps.count_nodes(self._walker.walk, self.width)
         return [Node(self._walker, self.depth + 1, self, rank) for rank in range(self.width)]
 
     def playout(self, weights: np.ndarray | None = None, floor: float = -math.inf) -> float:
@@ -70,6 +84,10 @@ class Node:
         """The score that a built-in algorithm reaches from here."""
         self._visit()
         return self._walker.search(algorithm, self.depth, level)
+
+    def give_up(self) -> None:
+        """End the search as a budget would, so that its status is not ``complete``."""
+        steps.give_up(self._walker.walk)
 
     # The problem's view of it.
 
@@ -139,23 +157,30 @@ class Node:
     def path(self) -> Path:
         """The moves from the root."""
         moves, node = [], self
-        while node._parent:
+        while node._parent and not node._saved:
             moves.append(node._parent._moves[node._rank])  # type: ignore[index]
             node = node._parent
-        return (*listed(self._walker.walk.nodes.path, node.depth), *reversed(moves))
+        above = node._saved.path if node._saved else self._walker.walk.nodes.path
+        return (*listed(above, node.depth), *reversed(moves))
 
-    def save(self) -> Path:
+    def save(self) -> Saved:
         """A value that lasts, from which `restore` gives the node back."""
-        return self.path
+        self._visit()
+        state = self._walker.walk.nodes.states[self.depth].copy()
+        size = sum(map(sys.getsizeof, state)) if isinstance(state, list) else state.nbytes
+        return Saved(self.path, [state], 8 * self.depth + size + steps.SAVED_BYTES)
 
-    def restore(self, saved: Path) -> "Node":
+    def restore(self, saved: Saved) -> "Node":
         """A saved node below this one. As with `child`, the earlier descendants are then stale."""
-        if tuple(saved[: self.depth]) != self.path:
+        self._visit()
+        if not isinstance(saved, Saved) or saved.path[: self.depth] != self.path:
             raise InputError(steps.NOT_BELOW)
-        node = self
-        for move in saved[self.depth :]:
-            node = node.play(move)
-        return node
+        steps.check_clock(self._walker.walk)
+        if len(saved.path) == self.depth:
+            return self
+        node = Node(self._walker, len(saved.path), self)
+        node._saved = saved
+        return self._replace_latest(node)
 
     def end_here(self) -> None:
         """Make this node's path the last path, as the end of a search."""
@@ -196,6 +221,12 @@ class Node:
         """Draw each move by its chance, to the end, and return the score."""
         return self._do(steps.sample, np.asarray(weights, float).ravel())
 
+    def _replace_latest(self, node: "Node") -> "Node":
+        earlier, self._latest = self._latest, node
+        while earlier:
+            earlier._stale, earlier._latest, earlier = True, None, earlier._latest
+        return node
+
     def _do(self, action: Any, *arguments: Any) -> Any:
         self._visit()
         return self._walker.call(action, self.depth, *arguments)
@@ -217,7 +248,11 @@ class Node:
         if missing:
             del line[node.depth - top + 1 :]
         for node in reversed(missing):
-            self._walker.call(steps.step, node.depth - 1, node._parent._moves[node._rank])
+            if saved := node._saved:
+                steps.put_back(self._walker.walk, node._parent.depth, saved.path, saved.states)
+                line += [None] * (node.depth - node._parent.depth - 1)
+            else:
+                self._walker.call(steps.step, node.depth - 1, node._parent._moves[node._rank])
             line.append(node)
 
     def _listed(self) -> Path:

@@ -42,6 +42,7 @@ def count_playout(search: Search, start: int, end: int) -> None:
     tally = search.tally
     tally.playouts += 1
     tally.steps += end - start
+    tally.nodes += end - start
     tally.length = end
     if end > tally.deepest:
         tally.deepest = end

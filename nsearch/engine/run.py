@@ -50,6 +50,7 @@ class Run:
     shortcuts: bool = True
     compile: bool = True
     compile_algorithm: bool = True  # without it, only the steps on the model are compiled
+    max_nodes: int = NO_LIMIT
     built_in: Any = None  # from a name to an algorithm, for `Node.search`
 
     time_limit: float = math.inf  # for a method that plans its time. `stop` enforces it
@@ -63,6 +64,7 @@ class Run:
     steps: int = 0
     folds: int = 0  # those made on other threads, with their own copies of the model
     banked_playouts: int = 0
+    banked_nodes: int = 0
     active: list[tuple[Any, Search]] = field(default_factory=list)  # each with its model
     helpers: list[Any] = field(default_factory=list)  # other threads' tallies, for the progress bar
     timer: Callable[[], float] = time.perf_counter
@@ -81,6 +83,10 @@ class Run:
     def playouts(self) -> int:
         return self.banked_playouts + sum(int(search.tally.playouts) for _, search in self.active)
 
+    @property
+    def nodes(self) -> int:
+        return self.banked_nodes + sum(int(search.tally.nodes) for _, search in self.active)
+
     def glance(self) -> tuple[float, int]:
         """The best score and the playouts, with the work that is still in hand."""
         tallies = [*(search.tally for _, search in self.active), *self.helpers]
@@ -89,7 +95,8 @@ class Run:
 
     def over(self) -> bool:
         """Whether to stop instead of starting more work."""
-        if self.best and not self.solved and (self.stop[0] or self.playouts >= self.max_playouts):
+        is_spent = self.playouts >= self.max_playouts or self.nodes >= self.max_nodes
+        if self.best and not self.solved and (self.stop[0] or is_spent):
             self.cut_short = True
         return self.solved or self.cut_short
 
@@ -128,7 +135,7 @@ class Run:
         """A search that stands at the end of `prefix`, with what is left of the budget."""
         search = new_search(model, self.stop)
         tally = search.tally
-        tally.max_playouts = self.max_playouts - self.playouts
+        self.allot(search)
         tally.seed = -1 if self.seed is None else self.seed
         tally.draws, tally.bias, tally.shortcuts = self.playouts << 16, self.bias, self.shortcuts
         tally.listener, tally.heard = listen(self), self.best[0] if self.best else -math.inf
@@ -137,6 +144,12 @@ class Run:
         for depth, move in enumerate(prefix):
             step(model, search, depth, move)
         return search
+
+    def allot(self, search: Search) -> None:
+        """Give the search what is left of the budget."""
+        tally = search.tally
+        tally.max_playouts = tally.playouts + self.max_playouts - self.playouts
+        tally.max_nodes = tally.nodes + self.max_nodes - self.nodes
 
     def open(self, model: Any, prefix: Sequence[int] = ()) -> Search:
         """A workspace whose playouts count, until it is closed."""
@@ -156,6 +169,7 @@ class Run:
     def close(self, search: Search) -> None:
         self.active = [entry for entry in self.active if entry[1] is not search]
         self.banked_playouts += int(search.tally.playouts)
+        self.banked_nodes += int(search.tally.nodes)
         self.steps += int(search.tally.steps)
         self.cut_short |= bool(search.tally.over and search.tally.best < search.tally.goal)
 
@@ -176,10 +190,11 @@ class Run:
                 self.offer(model, best_of(search))
 
 
-def raise_level(run: Run, algorithm: Algorithm, model: Any) -> None:
+def raise_level(run: Run, algorithm: Algorithm, model: Any, prefix: Path = ()) -> None:
     """The anytime mode: each level in turn, until the budget ends or nothing is left to find."""
-    for level in range(1, MAX_LEVEL + 1):
-        if algorithm(run, model, level).exhaustive or run.over():
+    lowest = MAX_LEVEL if getattr(algorithm, "is_anytime", False) else 1
+    for level in range(lowest, MAX_LEVEL + 1):
+        if algorithm(run, model, level, prefix).exhaustive or run.over():
             return
 
 

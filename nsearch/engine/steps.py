@@ -22,6 +22,7 @@ from nsearch.engine.playouts import (
 from nsearch.errors import InputError
 
 MAX_LEVEL = 200
+SAVED_BYTES = 256  # that a saved node takes besides its path and its state
 UNKNOWN = -1  # the count of a node's moves, until something asks for them
 STALE = (
     "a node was used after a sibling of it, or of one of its ancestors, was made. A child lasts "
@@ -29,7 +30,7 @@ STALE = (
 )
 NO_SUCH_RANK = "a rank is out of range: expected 0 to `node.width - 1`"
 NO_SUCH_MOVE = "`node.play` was given a move that the node does not have"
-NOT_BELOW = "`node.restore` was given a saved node that is not below this one"
+NOT_BELOW = "`node.restore` takes what `save` gave, of a node below this one"
 WRONG_WEIGHTS = "the weights must come from `node.new_weights()`"
 
 
@@ -77,6 +78,21 @@ def check_budget(walk: Walk) -> None:
 
 
 @inlined
+def count_nodes(walk: Walk, count: int) -> None:
+    tally = walk.search.tally
+    if tally.nodes >= tally.max_nodes:
+        tally.over = True
+    check_clock(walk)
+    tally.nodes += count
+
+
+@inlined
+def give_up(walk: Walk) -> None:
+    walk.search.tally.over = walk.search.tally.gave_up = True
+    unwind()
+
+
+@inlined
 def width(walk: Walk, depth: int) -> int:
     """The order of the moves settles ties between scores. A seed gives each depth its own."""
     nodes = walk.nodes
@@ -91,12 +107,27 @@ def width(walk: Walk, depth: int) -> int:
 @inlined
 def step(walk: Walk, depth: int, move: int) -> int:
     """Make a child of the node at `depth`, and return its stamp."""
+    descend(walk.problem, walk.nodes, depth, move)
+    return arrive(walk, depth, depth + 1)
+
+
+@inlined
+def put_back(walk: Walk, depth: int, path: Any, states: Any) -> int:
+    """Make a saved node the latest below the one at `depth`, and return its stamp."""
+    nodes = walk.nodes
+    for between in range(depth, len(path)):
+        nodes.path[between], nodes.stamps[between + 1] = path[between], 0
+    copy(nodes.states, len(path), states, 0)
+    return arrive(walk, depth, len(path))
+
+
+@inlined
+def arrive(walk: Walk, start: int, depth: int) -> int:
     nodes, tally = walk.nodes, walk.search.tally
-    descend(walk.problem, nodes, depth, move)
-    nodes.cursor.top, nodes.cursor.stamp = depth + 1, nodes.cursor.stamp + 1
-    nodes.counts[depth + 1], nodes.stamps[depth + 1] = UNKNOWN, nodes.cursor.stamp
-    if tally.in_step > depth:
-        tally.in_step = depth
+    nodes.cursor.top, nodes.cursor.stamp = depth, nodes.cursor.stamp + 1
+    nodes.counts[depth], nodes.stamps[depth] = UNKNOWN, nodes.cursor.stamp
+    if tally.in_step > start:
+        tally.in_step = start
     return nodes.cursor.stamp
 
 
@@ -145,7 +176,7 @@ def guide(walk: Walk, depth: int) -> float:
 
 @inlined
 def key(walk: Walk, depth: int) -> int:
-    return walk.problem.key(walk.nodes.states[depth])
+    return max(-1, np.int64(walk.problem.key(walk.nodes.states[depth])))  # type: ignore
 
 
 @inlined
@@ -208,7 +239,7 @@ def open_inner(walk: Walk, depth: int, level: int, commits: bool) -> None:
     nodes.counts[depth], nodes.stamps[depth], nodes.cursor.top = UNKNOWN, 0, depth
     nodes.cursor.seed = outer.seed if commits else -1
     inner.max_playouts, inner.heard = outer.max_playouts - outer.playouts, outer.best
-    inner.in_step = 0
+    inner.max_nodes, inner.in_step = outer.max_nodes - outer.nodes, 0
 
 
 @inlined
@@ -217,6 +248,7 @@ def close_inner(walk: Walk, value: float, commits: bool) -> float:
     outer, inner, answer = walk.search.tally, walk.inner.search.tally, walk.inner.search.path
     outer.playouts, inner.playouts = outer.playouts + inner.playouts, 0
     outer.steps, inner.steps = outer.steps + inner.steps, 0
+    outer.nodes, inner.nodes = outer.nodes + inner.nodes, 0
     outer.deepest, outer.length = max(outer.deepest, inner.deepest), inner.length
     if inner.over or not commits:
         value, outer.length, answer = inner.best, inner.best_length, walk.inner.search.best_path

@@ -44,6 +44,7 @@ class Report(NamedTuple):
     cut_short: bool
     playouts: int
     steps: int
+    nodes: int
     deepest: int
     folds: int
 
@@ -66,8 +67,8 @@ class Worker:
         tally.best, tally.best_length, tally.steps, tally.over = -math.inf, -1, 0, False
         walker.stand_at(path)
         score = float(walker.launch(level, **{"floor": floor} if self.takes_floor else {}))
-        counts = int(tally.playouts), int(tally.steps), int(tally.deepest)
-        tally.playouts = 0  # the report has them now
+        counts = int(tally.playouts), int(tally.steps), int(tally.nodes), int(tally.deepest)
+        tally.playouts = tally.nodes = 0  # the report has them now
         outcome = floor, score, listed(search.path, tally.length), best_of(search)
         cut_short = bool(tally.over and tally.best < tally.goal)
         return Report(*outcome, cut_short, *counts, folds_of(walker.model) - folds)
@@ -77,12 +78,8 @@ class Threads:
     """An algorithm that `starts_deep` is expected to back up, as LDS does, and else to go down."""
 
     def __init__(self, walker: Walker, level: int, starts_deep: bool) -> None:
-        self.walker, self.run, self.search, self.level = (
-            walker,
-            walker.run,
-            walker.walk.search,
-            level,
-        )
+        self.walker, self.level = walker, level
+        self.run, self.search = walker.run, walker.walk.search
         self.guess = self.up_the_path if starts_deep else self.down_the_line
         alone = replace(self.run, threads=1, best=None, history=[], active=[], helpers=[])
         seed = int(walker.walk.nodes.cursor.seed)
@@ -201,6 +198,7 @@ class Threads:
         tally = self.search.tally
         tally.playouts += report.playouts
         tally.steps += report.steps
+        tally.nodes += report.nodes
         tally.deepest = max(tally.deepest, report.deepest)
         self.run.folds += report.folds
         return report

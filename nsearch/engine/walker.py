@@ -4,6 +4,7 @@ import inspect
 import math
 from collections.abc import Callable, Mapping
 from functools import lru_cache
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from nsearch.engine.compiled_node import IN_PLACE, LINEAGE, entry_of
 from nsearch.engine.memory import CURSOR, Nodes, OutOfBudget, Search, new_rows
 from nsearch.engine.node import Node
 from nsearch.engine.playouts import new_codes, note_score
-from nsearch.engine.run import Path, Run, best_of, listed
+from nsearch.engine.run import NO_LIMIT, Path, Run, best_of, listed
 from nsearch.errors import whole_number
 
 WORTH_THREADS = 0.1  # seconds of one `node.search`
@@ -31,6 +32,8 @@ class Walker:
         self.is_compiled = is_compiled(function) and run.compile_algorithm and run.compiles(model)
         nodes = Nodes(*new_rows(model, CURSOR))
         nodes.states[0], nodes.cursor.seed = model.start(), -1
+        height = getattr(getattr(model, "nsearch_plain", model), "max_depth", None)
+        nodes.cursor.max_depth = height if isinstance(height, Integral) else NO_LIMIT
         self.walk = steps.Walk(model, nodes, search, new_codes(model), listen(self))
         self.line: list[Node] = []  # the Python nodes that the memory holds, from the root
         self.prefix: Path = ()
@@ -137,7 +140,7 @@ class Walker:
             run.offer(self.model, best_of(search))  # of equal scores, the earlier is kept
         level = whole_number("the level", level, 0, steps.MAX_LEVEL)
         found = algorithm(run, self.model, level, listed(self.walk.nodes.path, depth))
-        search.tally.max_playouts = search.tally.playouts + run.max_playouts - run.playouts
+        run.allot(search)
         search.tally.over = run.solved or run.cut_short
         self.retrace(found.path)
         return note_score(search, found.score)

@@ -45,7 +45,12 @@ def replay(record: Record, compile: bool = True) -> Record:
     if why := obstacle(record):
         raise InputError(f"{describe(record)} {why}")
     # A timed run that finished needs a budget still, or it would get the default level.
-    again = rerun(record, record["playouts"] if record["status"] == "timeout" else 2**62, compile)
+    if record["status"] != "timeout":
+        again = rerun(record, 2**62, compile)
+    elif record.get("max_nodes") and not ran_out_of_time(record):
+        again = rerun(record, record["max_playouts"] or 2**62, compile)
+    else:
+        again = rerun(record, record["playouts"], compile)
     if again["status"] == "interrupted":
         raise KeyboardInterrupt
     require_same(again, record)

@@ -1,23 +1,25 @@
 """Runs as a pandas DataFrame."""
 
 import inspect
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from tqdm import tqdm
 
 from nsearch import problems
 from nsearch.engine.run import Point
-from nsearch.errors import each_notice_once, unknown
+from nsearch.errors import Interrupted, each_notice_once, unknown
 from nsearch.experiments import records
 from nsearch.experiments.grids import specs
 from nsearch.experiments.spec import Record
 from nsearch.experiments.store import Store
-from nsearch.solving.progress import is_watched
+from nsearch.solving import interrupts
+from nsearch.solving.progress import is_watched, new_bar
 
 COLUMNS = [name for name in records.ASKED + records.HOW + records.FOUND if name != "content"]
+COUNTS = ["nodes", "max_nodes"]  # which come last, and which an older record lacks
 
 
 def grid(
@@ -29,6 +31,8 @@ def grid(
     seeds: Any = None,
     time_limit: Any = None,
     max_playouts: Any = None,
+    max_nodes: Any = ...,
+    cpu_time: Any = ...,
     threads: Any = 1,
     bias: Any = 1.0,
     shortcuts: Any = True,
@@ -56,21 +60,29 @@ def grid(
         options["parameters"], parameters = parameters, None
     if problems.takes(problem, "history") and history is not False:
         options["history"], history = history, False
-    wanted = specs(problem, instances, *axes, options, heuristic=heuristic, parameters=parameters)
-    runs: Iterable[Record] = (records.compute(spec, progress and None) for spec in wanted)
+    more = problems.claim(problem, options, max_nodes=max_nodes, cpu_time=cpu_time)
+    more |= {"heuristic": heuristic, "parameters": parameters}
+    wanted = specs(problem, instances, *axes, options, **more)
+    runs: Iterator[Record] = (records.compute(spec) for spec in wanted)
     if store:
         Store(store).report_passed_over(wanted)
-        runs = Store(store).fill(wanted, progress and None)
-    hidden, done = not (is_watched() if progress is None else progress), []
-    try:
-        with each_notice_once():
-            for record in tqdm(runs, total=len(wanted), delay=1, leave=False, disable=hidden):
-                done.append(record)
-                if record["status"] == "interrupted":
-                    break
-    except KeyboardInterrupt:
-        if not done:
-            raise
+        runs = Store(store).fill(wanted)
+    shown, done = is_watched() if progress is None else progress, list[Record]()
+    layout = {"desc": f"search 1 of {len(wanted)}", "bar_format": "{desc} {bar} {elapsed}"}
+    bar = new_bar(total=len(wanted), disable=not shown, miniters=0, **layout)
+    with suppress(KeyboardInterrupt), each_notice_once(), bar:
+        for record in runs:
+            done.append(record)
+            if record["status"] == "interrupted":
+                break
+            bar.set_description_str(
+                f"search {min(len(done) + 1, len(wanted))} of {len(wanted)}", False
+            )
+            bar.update()
+    if not done:
+        raise Interrupted("stopped before the first search ended")
+    if len(done) < len(wanted) or done[-1]["status"] == "interrupted":
+        interrupts.allow_once(f"{len(done)} of {len(wanted)} runs")
     return frame(done, history)
 
 
@@ -86,10 +98,12 @@ def frame(runs: Iterable[Record], history: bool = False) -> pd.DataFrame:
             elif name in record:
                 row[name] = record[name]
         row |= columns(record.get("parameters", {}), "parameter", row) | record.get("details", {})
+        row |= {name: record.get(name) for name in COUNTS if name not in row}
         if history:
             row["history"] = [Point(n, t, float(s)) for n, t, s in record.get("history", [])]
         rows.append(row)
     kinds = dict.fromkeys(("level", "seed", "max_playouts"), "Int64")
+    kinds |= {name: "Int64" for name in COUNTS if name not in options}
     table = pd.DataFrame(rows).astype(kinds | dict.fromkeys(("score", "time_limit", "bias"), float))
     for name in problems.STATED_ONLY_IF_CHANGED:
         if name in table:

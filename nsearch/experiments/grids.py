@@ -47,12 +47,15 @@ def specs(
     folder: Path = Path(),
     heuristic: Any = None,
     parameters: Any = None,
+    max_nodes: Any = None,
+    cpu_time: bool = False,
 ) -> list[Spec]:
     """Each argument is one value or a list. Files are looked for in `folder`, and then here."""
     problem = located(problem, folder)
     chosen = [None if name == "default" else located(name, folder) for name in listed(algorithms)]
     sweeps = list(zip(chosen, parameter_sets(problem, chosen, parameters or {}), strict=True))
     axes = [listed(axis) for axis in (levels, time_limit, max_playouts, threads, seeds, bias)]
+    axes += [listed(shortcuts), [{}], listed(max_nodes), [cpu_time]]
     variants = [
         variant
         for given in listed(options or {})
@@ -69,7 +72,7 @@ def specs(
         raise InputError(f"the grid has {size:,} runs, expected 1 to {MAX_RUNS:,}")
     every = (
         replace(Settings(algorithm, None if algorithm is None else level, *rest), parameters=each)
-        for level, *rest in product(*axes, listed(shortcuts))
+        for level, *rest in product(*axes)
         for algorithm, sets in sweeps
         for each in sets
     )

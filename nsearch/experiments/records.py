@@ -21,7 +21,9 @@ ASKED = ("problem", "instance", "content", "options", "algorithm", "level", "tim
 HOW = ("max_playouts", "threads", "seed", "bias", "shortcuts")
 FOUND = ("status", "score", "playouts", "steps", "folds", "seconds", "solution")
 FIELDS = ("format", *ASKED, *HOW, *FOUND, "code", "provenance")
-OPTIONAL = ("parameters", "details", "history")  # left out when empty
+# These are left out when they are empty, and older records lack some.
+OPTIONAL: dict[str, type] = {"parameters": dict, "details": dict, "history": list}
+OPTIONAL |= {"nodes": int, "max_nodes": int, "cpu_time": bool}
 MAX_POINTS = 100
 
 
@@ -97,7 +99,7 @@ def decode(text: bytes, place: str) -> Record:
     for name, kind in (kinds | dict.fromkeys(("problem", "instance", "algorithm"), str)).items():
         if not isinstance(record[name], kind):  # type: ignore[arg-type]
             raise BrokenRecordError(f"{place}: the record's {name} is {record[name]!r}")
-    for name, form in zip(OPTIONAL, (dict, dict, list), strict=True):
+    for name, form in OPTIONAL.items():
         if not isinstance(record.get(name, form()), form):
             raise BrokenRecordError(f"{place}: the record's {name} is {record[name]!r}")
     return record

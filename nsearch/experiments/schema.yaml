@@ -43,6 +43,8 @@ $defs:
       seeds: *numbers
       time_limit: *numbers
       max_playouts: *numbers
+      max_nodes: *numbers
+      cpu_time: {description: true or false, type: boolean}
       threads: *numbers
       bias: *numbers
       shortcuts: {description: true or false, type: [boolean, array], items: {type: boolean}}

@@ -1,6 +1,7 @@
 """The specification of one run, and the hashes that tell whether a record answers it."""
 
 import hashlib
+import math
 import os
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -90,7 +91,7 @@ class Spec:
 
     def is_of_other_code(self, record: Record) -> bool:
         """Whether a committed record comes from files that have been edited since."""
-        return bool(self.source.edits) and record["code"] != self.code
+        return bool(self.source.edits or self.source.own) and record["code"] != self.code
 
     def is_answered_by(self, record: Record) -> bool:
         """Whether a record of this cell finished, or had at least this much time."""
@@ -117,15 +118,15 @@ def cell_of(record: Record) -> str:
     ]
     if record["level"] is None:  # the budget is then what defines the search
         names += ["time_limit", "threads"]
+    names += [name for name in ("max_nodes", "cpu_time") if record.get(name)]
     parameters = sorted(record.get("parameters", {}).items())
     return digest(sorted(record["options"].items()), *(record[name] for name in names), *parameters)
 
 
 def ran_out_of_time(record: Record) -> bool:
-    out_of_playouts = record["playouts"] == record["max_playouts"]
-    return (
-        record["status"] == "timeout" and not out_of_playouts and record["time_limit"] is not None
-    )
+    is_spent = record["playouts"] == record["max_playouts"]
+    is_spent |= record.get("nodes", 0) >= (record.get("max_nodes") or math.inf)
+    return record["status"] == "timeout" and not is_spent and record["time_limit"] is not None
 
 
 def describe(record: Record) -> str:
@@ -134,6 +135,7 @@ def describe(record: Record) -> str:
     usual = {"seed": None, "max_playouts": None, "bias": 1, "shortcuts": True}
     usual |= {"time_limit": None, "threads": 1} if record["level"] is None else {}
     extras |= {name: record[name] for name in usual if record[name] != usual[name]}
+    extras |= {name: record[name] for name in ("max_nodes", "cpu_time") if record.get(name)}
     extras |= record.get("parameters", {})
     shown = (name if value is True else f"{name}={value}" for name, value in extras.items())
     return " ".join([record["problem"], record["instance"], record["algorithm"] + level, *shown])

@@ -39,11 +39,22 @@ def is_users(heuristic: object) -> bool:
     return callable(heuristic) or plugins.is_plugin(heuristic)
 
 
-def takes(problem: Any, name: str) -> bool:
+def takes(problem: Any, name: str, even_unnamed: bool = False) -> bool:
     """Whether a user's class has an argument of this name, which is then the class's to use."""
     maker = plugins.find(problem) if plugins.is_plugin(problem) else problem
-    is_maker = inspect.isclass(maker) or inspect.isfunction(maker)
-    return is_maker and name in inspect.signature(maker).parameters
+    if not (inspect.isclass(maker) or inspect.isfunction(maker)):
+        return False
+    known = inspect.signature(maker).parameters
+    takes_any = any(each.kind is each.VAR_KEYWORD for each in known.values())
+    return name in known or (even_unnamed and takes_any)
+
+
+def claim(problem: Any, options: dict[str, Any], **given: Any) -> dict[str, Any]:
+    """The arguments that are ours. One that a user's class could take joins its options instead."""
+    given = {name: value for name, value in given.items() if value is not ...}
+    theirs = [name for name in given if takes(problem, name, even_unnamed=True)]
+    options |= {name: given.pop(name) for name in theirs}
+    return given
 
 
 def settle(problem: str, instance: Any, options: dict[str, Any]) -> dict[str, Any]:

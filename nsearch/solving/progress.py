@@ -18,6 +18,29 @@ def is_watched() -> bool:
     return has_screen and not os.environ.get("TQDM_DISABLE")
 
 
+class CellLine:
+    """Stands for a terminal's last line in Jupyter, where erased text would leave a blank strip."""
+
+    handle: Any = None
+
+    def write(self, text: str) -> None:
+        from IPython.display import display
+
+        shown = {"text/plain": text.strip()}
+        if self.handle:
+            self.handle.update(shown, raw=True)
+        elif text.strip():
+            self.handle = display(shown, raw=True, display_id=True)
+
+
+def new_bar(**settings: Any) -> Any:
+    """A progress bar that leaves nothing behind."""
+    from tqdm import tqdm
+
+    in_jupyter = "ipykernel" in sys.modules and sys.modules["IPython"].get_ipython()
+    return tqdm(file=CellLine() if in_jupyter else None, leave=False, **settings)
+
+
 class Progress:
     def __init__(self, run: Run, title: str, seconds: float, shown: bool | None) -> None:
         self.run, self.title, self.seconds = run, title[:40], seconds
@@ -43,11 +66,10 @@ class Progress:
         if not self.shown or run.seconds < DELAY:
             return
         if self.bar is None:
-            from tqdm import tqdm
-
-            bounded = self.seconds < math.inf or run.max_playouts < NO_LIMIT
+            bounded = self.seconds < math.inf or min(run.max_playouts, run.max_nodes) < NO_LIMIT
             layout = "{l_bar}{bar}| {elapsed}{postfix}" if bounded else "{desc}: {elapsed}{postfix}"
-            self.bar = tqdm(desc=self.title, total=1, leave=False, bar_format=layout)
+            self.bar = new_bar(desc=self.title, total=1, bar_format=layout)
         score, playouts = run.glance()
-        self.bar.n = min(1, max(run.seconds / self.seconds, playouts / run.max_playouts))
+        spent = (run.seconds / self.seconds, playouts / run.max_playouts, run.nodes / run.max_nodes)
+        self.bar.n = min(1, max(spent))
         self.bar.set_postfix_str(f"best {score:.10g}, {playouts:,} playouts")

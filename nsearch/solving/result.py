@@ -1,6 +1,8 @@
 """What a search found."""
 
+import base64
 import dataclasses
+import html
 import json
 import math
 from dataclasses import dataclass, field
@@ -10,6 +12,8 @@ from typing import Any
 from nsearch import problems
 from nsearch.engine.run import Point
 from nsearch.problem import Instance
+
+MAX_SHOWN = 5000  # characters of a solution, in Jupyter
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,10 @@ class Result:
         Playouts begun, whether finished or abandoned. A beam counts each state that it rates.
     steps
         Moves played inside playouts: the unit of the paper's complexity analysis.
+    nodes
+        Moves played, inside playouts or not: the measure that is fair to every algorithm.
+    moves
+        Those from the root to the solution, as a heuristic sees them and as `start` takes them.
     folds
         RNA sequences folded by the search.
     seconds
@@ -49,14 +57,18 @@ class Result:
     _searched: Instance = field(repr=False, compare=False)
     history: tuple[Point, ...] = field(default=(), repr=False, compare=False)
     details: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
+    nodes: int = field(default=0, compare=False)
+    moves: list[Any] = field(default_factory=list, repr=False, compare=False)
 
     def __getattr__(self, name: str) -> Any:
-        if name not in vars(self).get("details", ()):
-            raise AttributeError(f"'Result' object has no attribute {name!r}")
-        return self.details[name]
+        if name in vars(self).get("details", ()):
+            return self.details[name]
+        if name in getattr(vars(self).get("_searched"), "views", ()):
+            return self._searched.views[name](self.solution)
+        raise AttributeError(f"'Result' object has no attribute {name!r}")
 
     def as_dict(self) -> dict[str, Any]:
-        """The attributes and the details, but not the history, as plain values for JSON."""
+        """The attributes and details, but not the history or the moves, as values for JSON."""
         names = (part.name for part in dataclasses.fields(self) if part.repr)
         return {name: plain(getattr(self, name)) for name in (*names, *self.details)}
 
@@ -90,9 +102,15 @@ class Result:
         return look.text_figure(f"{self.instance}: score {self.score:.10g}", str(self.solution))
 
     def _repr_mimebundle_(self, **_: Any) -> Any:
+        """In Jupyter: the summary, the solution as text that can be copied, and its picture."""
         from nsearch.report.look import bundle
 
-        return bundle(self.plot())
+        data, notes = bundle(self.plot())
+        text = html.escape(f"{self._summary()}\n{self._searched.text(self.solution)}"[:MAX_SHOWN])
+        source, alt = base64.b64encode(data["image/png"]).decode(), notes["image/png"]["alt"]
+        page = f'<pre style="white-space:pre-wrap;overflow-wrap:anywhere">{text}</pre>'
+        page += f'<img src="data:image/png;base64,{source}" alt="{html.escape(alt)}">'
+        return {**data, "text/html": page}, notes
 
     def _repr_png_(self) -> bytes:
         from nsearch.report.look import png

@@ -16,11 +16,13 @@ from nsearch.compiling.numba_private import lent_generator
 from nsearch.engine.adapter import as_model
 from nsearch.engine.deep_thread import in_deep_thread
 from nsearch.engine.memory import LEAVE_AT_ONCE, TIME_IS_UP, OutOfBudget
-from nsearch.engine.run import NO_LIMIT, Point, Run, folds_of, raise_level
-from nsearch.errors import CompileError, InputError, SolutionError, notice, unknown
-from nsearch.problem import Defaults, Instance, replay
-from nsearch.problems import is_built_in, is_users, load, module_of, takes
-from nsearch.solving import methods
+from nsearch.engine.run import NO_LIMIT, Run, raise_level
+from nsearch.errors import CompileError, InputError, Interrupted, notice, unknown
+from nsearch.problem import Defaults, Instance
+from nsearch.problems import claim, is_built_in, is_users, load, module_of, takes
+from nsearch.solving import interrupts, methods
+from nsearch.solving.conclusion import conclude
+from nsearch.solving.moves import path_of
 from nsearch.solving.progress import Progress
 from nsearch.solving.result import Result
 from nsearch.solving.settings import Settings
@@ -36,6 +38,9 @@ def solve(
     *,
     time_limit: float | None = None,
     max_playouts: int | None = None,
+    max_nodes: Any = ...,
+    cpu_time: Any = ...,
+    start: Any = ...,
     threads: int = 1,
     seed: int | None = None,
     bias: float = 1.0,
@@ -55,15 +60,18 @@ def solve(
     instance
         A benchmark's name, a file, a dot-bracket string, a dimension or an order.
     algorithm
-        ``playout``, ``lds``, ``ns``, ``dds``, ``climb``,
-        ``nmcs``, ``gnrpa``, ``beam``, or your own (see `Node`).
+        ``lds``, ``ns``, another of those that ``nsearch list`` names, or your own (see `Node`).
         By default, the best measured method for the problem.
     level
         Without one, the level rises until the budget ends. A beam's width is ``2 ** level``.
-    time_limit, max_playouts
+    time_limit, max_playouts, max_nodes
         Budgets. With no budget and no level, LDS and NS run at level 1 and the others for 10 s.
+    cpu_time
+        True counts CPU seconds, of which other work on the machine takes none.
+    start
+        Moves to play first, such as some of a result's `moves`. The search goes on from there.
     threads
-        For LDS, NS and the beam, whose answer it does not change. `max_playouts` implies one.
+        For LDS, NS and the beam, whose answer it does not change. A counted budget implies one.
     seed
         Breaks ties at random, not in the paper's order, and seeds the random playouts.
     bias
@@ -82,10 +90,13 @@ def solve(
     """
     if parameters is not None and not is_built_in(problem) and takes(problem, "parameters"):
         options["parameters"], parameters = parameters, None
-    budgets = (time_limit, max_playouts, threads)
-    settings = Settings(algorithm, level, *budgets, seed, bias, shortcuts, parameters or {})
+    newer = claim(problem, options, max_nodes=max_nodes, cpu_time=cpu_time, start=start)
+    if (start := newer.pop("start", None)) is not None and algorithm is None and level is None:
+        algorithm = "ns"  # a problem's own methods do not walk its tree
+    how = (time_limit, max_playouts, threads, seed, bias, shortcuts, parameters or {})
+    settings = Settings(algorithm, level, *how, **newer)
     if is_built_in(problem):
-        known = [*module_of(problem).OPTIONS, *vars(settings), "compile", "progress"]
+        known = [*module_of(problem).OPTIONS, *vars(settings), "start", "compile", "progress"]
         for name in options.keys() - known:
             raise unknown(f"argument for {problem}:", name, known)
     instances = load(problem, instance, **options)
@@ -94,7 +105,10 @@ def solve(
             f"{instance} holds {len(instances)} puzzles: name one, as in '{instance}:1', "
             "or solve each of those that nsearch.load gives"
         )
-    return execute(instances[0], settings, compile, progress)
+    result = execute(instances[0], settings, compile, progress, start=start)
+    if result.status == "interrupted":
+        interrupts.allow_once("the best so far")
+    return result
 
 
 def execute(
@@ -103,10 +117,11 @@ def execute(
     compile: bool = True,
     progress: bool | None = None,
     cpu_time: bool = False,
+    start: Any = None,
 ) -> Result:
-    """With `cpu_time`, other work on the machine takes nothing from a search on one thread.
+    """With `cpu_time`, the package's own code is timed in CPU seconds if it is on one thread.
 
-    That is for the package's own code alone: a user's may wait, which takes no CPU time.
+    A user's code may wait, which takes no CPU time, so there the settings must ask for it.
     """
     algorithm = settings.algorithm or methods.default(instance.problem, settings.max_playouts)
     parts = (instance.problem, algorithm, instance.heuristic or "")
@@ -114,10 +129,10 @@ def execute(
     budget, limit = settings.max_playouts or NO_LIMIT, settings.time_limit or math.inf
     compile = compile and not numba.config.DISABLE_JIT
     run = Run(budget, settings.threads, settings.seed, settings.bias, settings.shortcuts, compile)
-    run.built_in, run.time_limit = built_in, limit
-    if cpu_time and settings.threads == 1 and not may_wait:
+    run.built_in, run.time_limit, run.max_nodes = built_in, limit, settings.max_nodes or NO_LIMIT
+    if settings.cpu_time or (cpu_time and settings.threads == 1 and not may_wait):
         run.timer = time.process_time
-    outcome, interrupted = in_deep_thread(work, run, instance, algorithm, settings), False
+    outcome, interrupted = in_deep_thread(work, run, instance, algorithm, settings, start), False
     try:
         with Progress(run, f"{instance.problem} {instance.name}", limit, progress) as bar:
             while not outcome.done():
@@ -140,7 +155,7 @@ def execute(
         run.salvage()
     if run.best is None:
         if interrupted:
-            raise KeyboardInterrupt  # before the first playout ended
+            raise Interrupted("stopped before the first playout ended")
         raise InputError(f"{plugins.name_of(algorithm)} ended with no solution")
     for text in sorted(run.notices):
         notice(text)
@@ -148,12 +163,12 @@ def execute(
     return conclude(run, instance, algorithm, settings.level, "solved" if run.solved else status)
 
 
-def work(run: Run, instance: Instance, algorithm: Any, settings: Settings) -> None:
-    is_strategy = algorithm in methods.strategies_of(instance.problem)
+def work(run: Run, instance: Instance, algorithm: Any, settings: Settings, start: Any) -> None:
+    go = run_strategy if algorithm in methods.strategies_of(instance.problem) else run_algorithm
     try:
         # Bit tricks wrap around, as they do when compiled. A heuristic's chance follows the seed.
         with np.errstate(over="ignore"), lent_generator(random.Random(run.seed or 0)):
-            (run_strategy if is_strategy else run_algorithm)(run, instance, algorithm, settings)
+            go(run, instance, algorithm, settings, start)
     except OutOfBudget:  # in the middle of a plain problem's playout
         run.cut_short = True
         run.salvage()
@@ -167,9 +182,11 @@ def work(run: Run, instance: Instance, algorithm: Any, settings: Settings) -> No
     run.set_clock(False)
 
 
-def run_strategy(run: Run, instance: Instance, name: str, settings: Settings) -> None:
+def run_strategy(run: Run, instance: Instance, name: str, settings: Settings, start: Any) -> None:
     if settings.level is not None or settings.parameters:
         raise InputError(f"the method {name} takes no level, and no parameters")
+    if start is not None or settings.max_nodes:
+        raise InputError(f"the method {name} walks no tree, so it takes no start or max_nodes")
     if instance.heuristic:
         raise InputError(f"the method {name} follows no heuristic: name an algorithm, such as ns")
     strategy = methods.strategy(instance.problem, name)
@@ -177,12 +194,15 @@ def run_strategy(run: Run, instance: Instance, name: str, settings: Settings) ->
     strategy(run, instance)
 
 
-def run_algorithm(run: Run, instance: Instance, algorithm: Any, settings: Settings) -> None:
+def run_algorithm(
+    run: Run, instance: Instance, algorithm: Any, settings: Settings, start: Any
+) -> None:
     search = methods.find(algorithm, settings.parameters)
     run.set_clock(True)
     with nullcontext() if instance.building_is_search else run.paused():
         model = as_model(instance.model(run.seed))
         check_guidance(run, instance, model, algorithm)
+        prefix = () if start is None else path_of(model, start)
     while True:
         try:
             if is_users(instance.heuristic) and run.compiles(model):
@@ -191,9 +211,9 @@ def run_algorithm(run: Run, instance: Instance, algorithm: Any, settings: Settin
                 with run.paused():
                     compare_heuristic(run, model, instance.heuristic)
             if settings.level is None:
-                raise_level(run, search, model)
+                raise_level(run, search, model, prefix)
             else:
-                search(run, model, settings.level)
+                search(run, model, settings.level, prefix)
             return
         except CompileError as error:
             if not instance.may_run_as_python:
@@ -213,8 +233,9 @@ def check_guidance(run: Run, instance: Instance, model: Any, algorithm: Any) -> 
             return model.optional(name) is not None
         return getattr(type(model), name) is not getattr(Defaults, name)
 
-    if instance.heuristic and algorithm == "beam" and has_own("guide"):
-        raise InputError("a beam ranks this problem's states by its guide, not by a heuristic")
+    if instance.heuristic and algorithm in ("beam", "best_first") and has_own("guide"):
+        name = "a beam" if algorithm == "beam" else algorithm
+        raise InputError(f"{name} ranks this problem's states by its guide, not by a heuristic")
     if instance.heuristic and algorithm in ("nmcs", "gnrpa") and run.bias == 0:
         raise InputError(f"with a bias of 0, {algorithm} ignores the heuristic")
     if algorithm == "gnrpa" and run.bias != 0 and not has_own("prior"):
@@ -222,43 +243,3 @@ def check_guidance(run: Run, instance: Instance, model: Any, algorithm: Any) -> 
             f"{instance.problem} gives GNRPA no bias (it has no `prior`), so each move's bias is "
             "minus its rank. Set the bias to 0 for plain NRPA"
         )
-
-
-def conclude(run: Run, instance: Instance, algorithm: Any, level: Any, status: str) -> Result:
-    assert run.best
-    score, model, path = run.best
-    with np.errstate(over="ignore"):
-        solution = report(run, model, path)
-        checked = instance.check(solution) if instance.check else rescore(model, path)
-    if not math.isclose(checked, score, rel_tol=1e-12, abs_tol=1e-12):
-        if not (excuse := instance.excuses and instance.excuses(solution)):
-            raise SolutionError(f"the search claims {score}, but its solution scores {checked}")
-        notice(f"{excuse}. The score is {checked:.10g}, where the search had {score:.10g}")
-        score, unsolved = checked, "complete" if status == "solved" else status
-        status = "solved" if checked >= model.goal else unsolved
-    names = (instance.problem, instance.name, plugins.name_of(algorithm), level)
-    counts = (run.playouts, run.steps, run.folds + folds_of(model), run.seconds)
-    history = tuple(Point(min(n, counts[0]), min(t, counts[3]), s) for n, t, s in run.history)
-    details = instance.details(solution) if instance.details else {}
-    details |= getattr(model, "details", {}) if instance.check else {}
-    return Result(*names, status, score + 0.0, solution, *counts, instance, history, details)
-
-
-def report(run: Run, model: Any, path: tuple[int, ...]) -> Any:
-    """Python can take seconds to play the moves of a large square again. It then gets help."""
-    if not run.compiles(model) or type(model).report is not Defaults.report:
-        return model.report(path)
-    state, patience = model.start(), time.process_time() + 0.3
-    for move in path:
-        if time.process_time() > patience:
-            return model.solution(run.workspace(model, path).states[len(path)])
-        model.play(state, move)
-    return model.solution(state)
-
-
-def rescore(model: Any, path: tuple[int, ...]) -> float:
-    """A user's problem has no checker, so its moves are played again from the start."""
-    try:
-        return float(model.score(replay(model, path)))
-    except IndexError as error:
-        raise SolutionError(f"the best moves do not replay ({error}): try check_problem") from error

@@ -1,6 +1,7 @@
 """The judge of a design: a fold by ViennaRNA. It shares no logic with the search."""
 
 from functools import lru_cache
+from typing import Any
 
 import RNA
 
@@ -37,14 +38,20 @@ def check(puzzle: Puzzle, sequence: str, energy: str, unique: bool = False) -> f
     return likeness * factor if likeness < 0 else likeness / factor
 
 
-def details(puzzle: Puzzle, sequence: str, energy: str) -> dict[str, bool]:
-    return {"tied": tied_with(puzzle.target, sequence, energy) is not None}
+def details(puzzle: Puzzle, sequence: str, energy: str) -> dict[str, Any]:
+    return {
+        "tied": tied_with(puzzle.target, sequence, energy) is not None,
+        "free_energy": mfe(sequence, energy)[1],
+        "gc_share": (sequence.count("G") + sequence.count("C")) / len(sequence),
+    }
 
 
 def text(puzzle: Puzzle, sequence: str, energy: str) -> str:
+    facts = details(puzzle, sequence, energy)
+    lines = [sequence, f"energy {facts['free_energy']:.2f} kcal/mol, GC {facts['gc_share']:.0%}"]
     if other := tied_with(puzzle.target, sequence, energy):
-        return f"{sequence}\n{other} is tied with the target for the lowest energy"
-    return sequence
+        lines.insert(1, f"{other} is tied with the target for the lowest energy")
+    return "\n".join(lines)
 
 
 @lru_cache(maxsize=128)

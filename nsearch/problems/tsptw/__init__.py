@@ -29,7 +29,7 @@ def load(instance: str, precision: str, distances: str = "exact") -> list[Instan
     network = nodes.network(distances)
     if precision == "double":
         network = forgiving(network, nodes.has_roots)
-    answer = Answer(network, nodes.ids, precision)
+    answer = Answer(network, nodes.ids, precision, nodes.has_clock)
     return [
         Instance(
             "tsptw",
@@ -39,6 +39,7 @@ def load(instance: str, precision: str, distances: str = "exact") -> list[Instan
             network,
             partial(check, network, precision=precision),
             details=answer.details,
+            views={"schedule": answer.table},
             text=answer,
             corrected=bool(network.opens[0] > 0 or penalty(network) != MILLION),
         )

@@ -32,7 +32,8 @@ def read_matrix(rows: list[Row], start: int, size: int) -> Nodes:
     used = {line for line, _ in body[: 2 * size]}
     used |= {line for line, cells in rows[:start][-1:] if trimmed(cells) == [str(size)]}
     say_left_out(rows[0][0].file, [line.mention() for line, _ in rows if line not in used])
-    return Nodes([str(node) for node in range(size)], np.array(travel), windows, [])
+    ids = [str(node) for node in range(size)]
+    return Nodes(ids, np.array(travel), windows, [], has_clock=bool(times.clock))
 
 
 def trimmed(cells: list[str]) -> list[str]:

@@ -34,6 +34,7 @@ class Nodes(NamedTuple):
     service: list[float]
     has_roots: bool = False  # whether the distances come from coordinates, with no rounding
     scale: float = 1  # LKH rounds a distance to a multiple of 1 / scale
+    has_clock: bool = False  # whether its times are written as 10:30, and so are in minutes
 
     def network(self, distances: str) -> Network:
         scale = self.scale if distances == "rounded" else 1

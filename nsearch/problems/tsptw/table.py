@@ -67,7 +67,7 @@ def read_table(lines: list[Line], rows: list[Row], separator: str | None) -> Nod
             left_out.append(f"the column {name!r}" if name else f"column {at + 1}")
     say_left_out(top.file, left_out)
     distances = np.array(places) if matrix else euclidean(places)
-    return Nodes(ids, distances, windows, service, has_roots=not matrix)
+    return Nodes(ids, distances, windows, service, not matrix, has_clock=bool(times.clock))
 
 
 def take_apart(
