@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from nsearch.experiments.survey import survey
     from nsearch.problems import load
     from nsearch.problems.rna.folding.fold import fold
+    from nsearch.report.comparison import compare
     from nsearch.solving.diagnosis import check_problem
     from nsearch.solving.result import Result
     from nsearch.solving.solve import solve
@@ -30,6 +31,7 @@ __all__ = [
     "Node",
     "Result",
     "check_problem",
+    "compare",
     "compiled",
     "fold",
     "grid",
@@ -45,6 +47,7 @@ _HOMES = {
     "Node": "engine.node",
     "Result": "solving.result",
     "check_problem": "solving.diagnosis",
+    "compare": "report.comparison",
     "compiled": "compiling.marks",
     "fold": "problems.rna.folding.fold",
     "grid": "experiments.frames",

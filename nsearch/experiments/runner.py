@@ -32,7 +32,7 @@ def line(record: Record) -> str:
 
 
 def run(config: Config, names: Iterable[str], record: bool) -> Iterator[str]:
-    """Yield a table for each experiment, and save it with a plot. Or else add to the archive."""
+    """Yield a table for each experiment, and save it with its figures. Or add to the archive."""
     store, archive = Store(config.store), Archive(config.recorded)
     grids = {name: config.specs(name) for name in names or config.experiments}
     if record:
@@ -55,10 +55,19 @@ def run(config: Config, names: Iterable[str], record: bool) -> Iterator[str]:
 
 
 def summarize(name: str, specs: list[Spec], store: Store, folder: Path) -> str:
-    from nsearch.report import experiment, look
+    from nsearch.report import comparison, experiment, look
 
-    runs = frame(store.fill(specs))
+    runs, stem = frame(store.fill(specs), history=True), slug(name)
     table = experiment.table(runs, name)
-    table.save(folder, slug(name))
-    look.save(experiment.plot(runs), folder, slug(name))
-    return f"{table!r}\nSaved as {folder / slug(name)}.csv, .md, .tex, .png and .pdf\n"
+    table.save(folder, stem)
+    look.save(experiment.plot(runs), folder, stem)
+    text = f"{table!r}\nSaved as {folder / stem}.csv, .md, .tex, .png and .pdf\n"
+    if not comparison.is_worth_comparing(runs):
+        return text
+    found = comparison.compare(runs)
+    for file, part in (parts := found.parts(stem)).items():
+        if isinstance(part, look.Figure):
+            look.save(part, folder, file)
+        else:
+            part.save(folder, file)
+    return f"{text}\n{found!r}\nSaved in {folder} as {', '.join(parts)}\n"

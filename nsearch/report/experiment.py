@@ -1,5 +1,9 @@
 """The table and the plots of any grid of runs."""
 
+import math
+import re
+from collections import Counter
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -8,19 +12,27 @@ import pandas as pd
 from nsearch.report import look
 from nsearch.report.tables import Cell, Table
 
-SETTINGS = ["time_limit", "max_playouts", "threads", "bias", "shortcuts"]
+SETTINGS = ["time_limit", "max_playouts", "max_nodes", "threads", "bias", "shortcuts"]
 NOT_OPTIONS = [
     *("problem", "instance", "algorithm", "level", "seed", "heuristic", *SETTINGS, "source"),
-    *("status", "score", "playouts", "steps", "folds", "seconds", "solution", "history"),
-    *("cost", "late", "tour", "tied", "symmetry"),
+    *("status", "score", "playouts", "nodes", "steps", "folds", "seconds", "solution", "history"),
+    *("cost", "late", "tour", "tied", "symmetry", "free_energy", "gc_share"),
 ]
+BUDGETS = {"time_limit": "s", "max_playouts": "playouts", "max_nodes": "nodes"}
+# Without a seed these draw no lots, so one run says all that there is to say.
+DETERMINISTIC = ("playout", "lds", "ns", "dds", "ilds", "blend", "beam", "best_first")
+FILE = re.compile(r".+:(?=[^\W\d]\w*$)")  # the start of module:name
+SAME = 1e-12  # two scores that are this close, relatively, differ by rounding alone
 MAX_PANELS = 9
 
 
-def labelled(runs: pd.DataFrame) -> pd.DataFrame:
+def labelled(runs: pd.DataFrame, short: bool = False) -> pd.DataFrame:
     """Adds `case`, the instance with the options that vary; `series`, the algorithm with its
     heuristic and parameters; and `method`, the same with its level and the settings that vary.
+    `short` leaves out the file that a user's algorithm or heuristic is in.
     """
+    for name in {"algorithm", "heuristic"} & set(runs) if short else ():
+        runs = runs.assign(**{name: renamed(runs[name], lambda text: FILE.sub("", text))})
 
     def suffixes(names: list[str], least: int = 2) -> list[str]:
         texts = runs[[name for name in names if name in runs]].astype(object).map(shown)
@@ -35,12 +47,30 @@ def labelled(runs: pd.DataFrame) -> pd.DataFrame:
     parameters = [name for name in runs.columns[last:] if name not in NOT_OPTIONS]
     options = [name for name in runs if name not in (*NOT_OPTIONS, *parameters)]
     own = suffixes(["heuristic", *parameters], least=1)
-    names = map(look.name, runs.algorithm, runs.level)
+    algorithms = renamed(runs.algorithm, look.name)
+    levels = [f"({level})" if level else "" for level in map(shown, runs.level)]
     return runs.assign(
         case=list(map(str.__add__, runs.instance, suffixes(options))),
-        series=list(map(str.__add__, map(look.name, runs.algorithm), own)),
-        method=list(map("{}{}{}".format, names, own, suffixes(SETTINGS))),
+        series=list(map(str.__add__, algorithms, own)),
+        method=list(map("{}{}{}{}".format, algorithms, levels, own, suffixes(SETTINGS))),
     )
+
+
+def renamed(names: pd.Series, change: Callable[[str], str]) -> list[str]:
+    """Each name changed, unless it would then look like another."""
+    texts = list(map(shown, names))
+    looks = Counter(look.name(change(text)) for text in set(texts))
+    return [change(text) if looks[look.name(change(text))] == 1 else text for text in texts]
+
+
+def styles_of(runs: pd.DataFrame) -> dict[str, dict[str, Any]]:
+    """For each method of labelled runs: the colour of its series, and dashes of its own."""
+    colours, styles = look.styles(runs.series.unique()), {}
+    for series, methods in runs.groupby("series", sort=False).method:
+        for at, method in enumerate(methods.unique()):
+            dashes = (0, (4, 1.5, *(1, 1.5) * (at - 1))) if at else "-"
+            styles[method] = colours[series] | {"label": method, "linestyle": dashes}
+    return styles
 
 
 def shown(value: Any) -> str:
@@ -53,7 +83,10 @@ def margin(scores: pd.Series) -> float:
     """Half the width of the 95% t interval of their mean."""
     from scipy import stats
 
-    return float(stats.t.ppf(0.975, len(scores) - 1) * scores.sem()) if len(scores) > 1 else np.nan
+    if len(scores) < 2 or not np.isfinite(scores).all():
+        return np.nan
+    spread = (scores - scores.iloc[0]).sem()  # exactly 0 if they are equal
+    return float(stats.t.ppf(0.975, len(scores) - 1) * spread)
 
 
 def summary(runs: pd.DataFrame) -> pd.DataFrame:
@@ -67,49 +100,91 @@ def summary(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def table(runs: pd.DataFrame, name: str) -> Table:
-    found = summary(runs)
-    methods, rows = list(found.index.unique("method")), []
+    """A score is in bold if all of its interval lies above every other's in its row."""
+    found, named = summary(runs), labelled(runs)
+    labels = dict(zip(named.method, labelled(runs, short=True).method, strict=True))
+    # With no level, a search is meant to run until its budget ends.
+    timeout = named.status == "timeout"
+    named["early"] = (timeout & named.level.notna()) | (named.status == "interrupted")
+    by_chance = named.seed.notna() | (timeout & named.time_limit.notna())
+    named["exact"] = named.algorithm.isin(DETERMINISTIC) & ~by_chance
+    found = found.join(named.groupby(["case", "method"]).agg({"early": "sum", "exact": "all"}))
+    is_point = found.exact | np.isinf(found["mean"])
+    found["least"] = found.low.mask(is_point, found["mean"])
+    found["most"] = found.high.mask(is_point, found["mean"])
+    rows = []
     for case, group in found.groupby("case", sort=False):
-        means = group["mean"]
         cells = {
-            row.Index[1]: cell(row, row.mean == means.max() > means.min())
+            row.Index[1]: cell(row, is_above(row.least, group.most.drop(row.Index)))
             for row in group.itertuples()
         }
-        rows.append([Cell(str(case), value=case), *(cells.get(method, "") for method in methods)])
-    seeds = found.seeds.max()
-    what = f"mean score over {seeds} seeds ± its 95% t interval" if seeds > 1 else "score"
-    return Table(f"{name}: the {what}.", ["Instance", *methods], rows)
+        rows.append([Cell(str(case), value=case), *(cells.get(method, "") for method in labels)])
+    header = [Cell(label, value=method) for method, label in labels.items()]
+    is_bold = any(getattr(each, "bold", False) for row in rows for each in row)
+    return Table(f"{name}: {caption(runs, found.seeds, is_bold)}", ["Instance", *header], rows)
+
+
+def is_above(score: float, others: pd.Series) -> bool:
+    beaten = (others < score) & ~np.isclose(others, score, rtol=SAME, atol=0)
+    return bool(len(others) and beaten.all())
+
+
+def caption(runs: pd.DataFrame, seeds: pd.Series, is_bold: bool) -> str:
+    text, bold = "the score", "the highest score of its row"
+    if seeds.max() > 1:
+        count = f"{'up to ' * (seeds.nunique() > 1)}{seeds.max()}"
+        text = f"the mean score over {count} seeds ± its 95% t interval"
+        bold = "an interval that lies above all others in its row"
+    budgets = [
+        f"{runs[name].iloc[0]:,.12g} {unit}"
+        for name, unit in BUDGETS.items()
+        if name in runs and runs[name].notna().all() and runs[name].nunique() == 1
+    ]
+    text += f", with a budget of {' and '.join(budgets)}." if budgets else "."
+    return f"{text} Bold marks {bold}." if is_bold else text
 
 
 def cell(row: Any, bold: bool) -> Cell:
-    def number(value: float) -> str:
-        return f"{value:.{2 if abs(value) >= 100 else 4}f}".rstrip("0").rstrip(".")
-
-    text, more = number(row.mean), {}
-    if row.seeds > 1:
-        text += f" ± {number(float(f'{row.high - row.mean:.2g}'))}"
-        more = {"low": row.low, "high": row.high, "seeds": row.seeds}
+    text = estimate(row.mean, row.high - row.mean)
+    more = {"low": row.low, "high": row.high, "seeds": row.seeds} if row.seeds > 1 else {}
+    if row.early:
+        text += " (timeout)" if row.early == row.seeds else f" ({row.early} timeouts)"
     if row.timeouts:
-        text += " (timeout)" if row.timeouts == row.seeds else f" ({row.timeouts} timeouts)"
         more["timeouts"] = row.timeouts
-    return Cell(text, bold, row.mean, more)
+    return Cell(text.replace("(1 timeouts", "(1 timeout"), bold, row.mean, more)
+
+
+def estimate(mean: float, half: float) -> str:
+    """Two digits of the margin, and the mean to the same place."""
+    if not math.isfinite(mean):
+        return {"inf": "∞", "-inf": "-∞"}.get(str(mean), "")
+    if half > 0:
+        places = 1 - math.floor(math.log10(float(f"{half:.2g}")))
+        return " ± ".join(f"{round(x, places):z.{max(places, 0)}f}" for x in (mean, half))
+    text = f"{mean:.{2 if abs(mean) >= 100 else 4}f}".rstrip("0").rstrip(".")
+    return (text if abs(mean) >= 0.1 else f"{mean:z.4g}") + " ± 0" * bool(half == 0)
 
 
 def plot(runs: pd.DataFrame) -> look.Figure:
-    """Score against playouts, a panel an instance. For many, how often a method is best."""
-    runs = labelled(runs)
+    """Score against effort, a panel an instance. For many, how often a method is best.
+
+    The effort is in playouts, or in nodes if they were the budget.
+    """
+    runs = labelled(runs, short=True)
     styles = look.styles(runs.series.unique())
+    by_nodes = {"nodes", "max_nodes"} <= set(runs) and runs.max_nodes.notna().any()
+    unit = "nodes" if by_nodes and runs.nodes.notna().all() else "playouts"
     if (count := runs.case.nunique()) > MAX_PANELS:
         best = runs.score == runs.groupby("case").score.transform("max")
         figure, (axes,) = look.panels(1, 1, (7, 4))
-        draw(axes, runs.assign(score=100 * best), styles)
+        draw(axes, runs.assign(score=100 * best), styles, unit)
         axes.set_ylabel("runs with the instance's best score (%)")
         look.title(axes, f"Means over {count} instances, with 95% intervals")
     else:
         figure, cases = by_case(runs)
         for axes, group in cases:
-            draw(axes, group, styles)
-    return finished(figure, runs, "The mean score against the playouts, with 95% intervals")
+            draw(axes, group, styles, unit)
+    return finished(figure, runs, f"The mean score against the {unit}, with 95% intervals")
 
 
 def curves(runs: pd.DataFrame, against: str = "playouts") -> look.Figure:
@@ -117,8 +192,8 @@ def curves(runs: pd.DataFrame, against: str = "playouts") -> look.Figure:
 
     A line is the median over the seeds, and its band holds the middle half of them.
     """
-    runs = labelled(runs)
-    styles = look.styles(runs.method.unique())
+    runs = labelled(runs, short=True)
+    styles = styles_of(runs)
     figure, cases = by_case(runs[runs.case.isin(runs.case.unique()[:MAX_PANELS])])
     for axes, group in cases:
         for method, seeds in group.groupby("method", sort=False):
@@ -155,14 +230,15 @@ def finished(figure: look.Figure, runs: pd.DataFrame, what: str) -> look.Figure:
     return look.described(figure, f"{what}, for {', '.join(runs.series.unique())}.")
 
 
-def draw(axes: Any, runs: pd.DataFrame, styles: dict[str, Any]) -> None:
+def draw(axes: Any, runs: pd.DataFrame, styles: dict[str, Any], unit: str = "playouts") -> None:
+    runs = runs.assign(effort=runs[unit].astype(float).clip(lower=1))  # the axis has no 0
     for series, group in runs.groupby("series", sort=False):
         points = group.groupby("method").agg(
-            playouts=("playouts", "mean"), score=("score", "mean"), half=("score", margin)
+            effort=("effort", "mean"), score=("score", "mean"), half=("score", margin)
         )
-        points = points.sort_values("playouts")
-        axes.plot(points.playouts, points.score, **styles[series])
+        points = points.sort_values("effort")
+        axes.plot(points.effort, points.score, **styles[series])
         bars = {"fmt": "none", "ecolor": styles[series]["color"], "elinewidth": 1, "capsize": 2}
-        axes.errorbar(points.playouts, points.score, points.half.fillna(0), **bars)
-    look.log_x(axes, "playouts")
-    axes.set(xlim=(runs.playouts.min() / 4, runs.playouts.max() * 4), ylabel="score")
+        axes.errorbar(points.effort, points.score, points.half.fillna(0), **bars)
+    look.log_x(axes, unit)
+    axes.set(xlim=(runs.effort.min() / 4, runs.effort.max() * 4), ylabel="score")

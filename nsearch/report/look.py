@@ -15,16 +15,11 @@ from nsearch.files import write_atomically
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 COLOURS = {"lds": "#0072B2", "ns": "#D55E00", "nmcs": "#009E73", "gnrpa": "#CC79A7"}
 COLOURS |= {"beam": "#E69F00", "playout": "#56B4E9", "dds": "#785EF0", "climb": "#117733"}
-MARKERS = {
-    "lds": "s",
-    "ns": "o",
-    "nmcs": "^",
-    "gnrpa": "v",
-    "beam": "D",
-    "dds": "P",
-    "climb": "d",
-    "playout": "p",
-}
+COLOURS |= {"ilds": "#00A5B5", "uct": "#A50F15", "best_first": "#666666", "blend": "#B8A000"}
+MARKERS = {"lds": "s", "ns": "o", "nmcs": "^", "gnrpa": "v", "beam": "D", "dds": "P", "climb": "d"}
+MARKERS |= {"playout": "p", "ilds": "<", "uct": ">", "best_first": "H", "blend": "x"}
+NAMES = {each: each.upper() for each in ("lds", "ns", "dds", "nmcs", "gnrpa", "ilds", "uct")}
+NAMES |= {"best_first": "best-first"}
 # For a user's own, from Paul Tol's palettes.
 SPARE = ("#222222", "#882255", "#44AA99", "#999933", "#332288", "#EE6677", "#8C510A", "#AA4499")
 TITLES = {"tsptw": "TSPTW", "rna": "RNA", "snake": "Snake", "graeco-latin": "Graeco-Latin"}
@@ -125,7 +120,7 @@ def described(figure: Any, description: str) -> Any:
 
 
 def name(algorithm: Any, level: Any = None) -> str:
-    shown = algorithm.upper() if algorithm in ("lds", "ns", "dds", "nmcs", "gnrpa") else algorithm
+    shown = NAMES.get(algorithm, algorithm)
     return shown if str(level) in ("None", "<NA>") else f"{shown}({level})"
 
 

@@ -19,7 +19,9 @@ LATEX = {
     **{"<": "$<$", ">": "$>$", "|": "$|$", "[": "{[}", "]": "{]}", "*": "{*}", '"': "''"},
     **{"†": r"\dag{}", "±": r"$\pm$", "×": r"$\times$", "…": r"\dots{}", "`": r"\`{}"},
     **{"ß": r"\ss{}", "ø": r"\o{}", "æ": r"\ae{}", "ł": r"\l{}", "–": "--", "’": "'"},
+    **{"“": "``", "”": "''", "‘": "`", "−": "$-$", "∞": r"$\infty$"},
 }
+OPENING = r"(?<![^\s(\[{=“‘])"  # where a quotation mark opens, and a hyphen may be a minus
 ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327", "`'^~\"rvc", strict=True))
 
 
@@ -70,7 +72,8 @@ class Table:
             for at in range(len(header))
             for key in dict.fromkeys(key for row in rows for key in row[at].more)
         ]
-        names = [cell.text for cell in header] + [f"{header[at].text} {key}" for at, key in extras]
+        names = [cell.text if cell.value is None else cell.value for cell in header]
+        names += [f"{names[at]} {key}" for at, key in extras]
         lines = [names] + [
             [*map(value_of, row), *(row[at].more.get(key) for at, key in extras)] for row in rows
         ]
@@ -179,6 +182,8 @@ def latex_text(text: str) -> str:
             return f"\\{ACCENTS[accents[0]]}{{{letter}}}"
         return f"(U+{ord(symbol):04X})"
 
+    for plain, typeset in ((r'"(?=\S)', "“"), (r"'(?=\S)", "‘"), (r"-(?=[\d∞])", "−")):
+        text = re.sub(OPENING + plain, typeset, text)
     return "".join(map(show, unicodedata.normalize("NFC", text)))
 
 
