@@ -2,6 +2,7 @@ import csv
 import html
 import io
 import json
+import math
 import re
 import shutil
 import subprocess
@@ -20,7 +21,7 @@ from nsearch.experiments.config import slug
 from nsearch.experiments.records import compute
 from nsearch.experiments.store import Archive, Store
 from nsearch.report import designs, experiment, look, scores
-from nsearch.report.tables import Cell, Table
+from nsearch.report.tables import Cell, Table, latex_text
 
 ROOT = Path(__file__).parent.parent
 NAMES = [
@@ -154,6 +155,91 @@ def test_a_grids_csv_has_numbers_and_intervals():
     assert row["NS(1)"] == pytest.approx(own.mean())
     assert row["NS(1) high"] == pytest.approx(own.mean() + 2.570582 * own.std() / 6**0.5)
     assert (row["NS(1) seeds"], row["NS(1) timeouts"]) == (6, 6)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ('The "Better" row ("a", \'b\')', "The ``Better'' row (``a'', `b')"),
+        ('"NS\'s" “lead”', "``NS's'' ``lead''"),
+        ("-1.5 to -2, rc-1", "$-$1.5 to $-$2, rc-1"),
+    ],
+)
+def test_latex_opens_its_quotes_and_sets_a_minus(text, expected):
+    assert latex_text(text) == expected
+
+
+@pytest.mark.parametrize(
+    ("mean", "half", "text"),
+    [
+        (49912.1234, 6.94, "49912.1 ± 6.9"),
+        (49927.0, 7.5, "49927.0 ± 7.5"),
+        (-49912.1, 1234.0, "-49900 ± 1200"),
+        (5.55, 9.97, "6 ± 10"),
+        (-0.001, 0.5, "0.00 ± 0.50"),
+        (0.00001234, 0.00000056, "0.00001234 ± 0.00000056"),
+        (0.00001234, math.nan, "1.234e-05"),
+        (100.0, 0.0, "100 ± 0"),
+        (-math.inf, math.nan, "-∞"),
+    ],
+)
+def test_a_mean_has_the_digits_of_its_interval(mean, half, text):
+    assert experiment.estimate(mean, half) == text
+
+
+def made_up(scores, **columns):
+    """A grid's frame with one instance. A list of scores has a seed for each."""
+    rows = [
+        {"algorithm": name, "seed": seed if isinstance(own, list) else None, "score": score}
+        for name, own in scores.items()
+        for seed, score in enumerate(own if isinstance(own, list) else [own])
+    ]
+    usual = {"instance": "a", "level": 1, "time_limit": None, "status": "complete", "playouts": 9}
+    return pd.DataFrame(rows).assign(**usual | columns, solution=None)
+
+
+@pytest.mark.parametrize(
+    ("scores", "bold"),
+    [
+        ({"lds": [10, 11, 12], "ns": [20, 21, 22]}, [False, True]),
+        ({"lds": [10, 11, 12], "ns": [11, 12, 13]}, [False, False]),
+        ({"lds": [1, 1], "ns": [5, 5], "dds": [5, 5]}, [False] * 3),
+        ({"lds": [-math.inf, 3], "ns": [1, 1]}, [False, True]),
+        ({"lds": [1], "ns": [2]}, [False, False]),
+        ({"lds": 1, "ns": 2}, [False, True]),
+        ({"lds": 0.3, "ns": 0.1 + 0.2}, [False, False]),
+        ({"lds": 1, "nmcs": 2}, [False, False]),
+        ({"lds": 1}, [False]),
+    ],
+)
+def test_only_a_real_difference_is_in_bold(scores, bold):
+    (row,) = experiment.table(made_up(scores), "").rows
+    assert [cell.bold for cell in row[1:]] == bold
+
+
+@pytest.mark.parametrize(("level", "text"), [(None, "7 ± 0"), (2, "7 ± 0 (timeout)")])
+def test_a_budget_that_was_the_design_is_no_timeout(level, text):
+    runs = made_up({"ns": [7, 7]}, level=level, status="timeout", max_nodes=5000)
+    table = experiment.table(runs, "")
+    assert table.rows[0][1].text == text
+    assert table.rows[0][1].more["timeouts"] == 2
+    assert "5,000 nodes" in table.caption
+
+
+def test_a_table_names_no_file_unless_it_must_and_its_csv_keeps_them():
+    names = ["my.py:dives", "a.py:same", "b.py:same", "lds", "my.py:lds", "best_first"]
+    table = experiment.table(made_up(dict.fromkeys(names, 1), level=None), "")
+    shown = ["dives", "a.py:same", "b.py:same", "LDS", "my.py:lds", "best-first"]
+    assert [cell.text for cell in table.header[1:]] == shown
+    assert table.csv().startswith("Instance,my.py:dives,a.py:same,b.py:same,LDS,my.py:lds,")
+
+
+@pytest.mark.parametrize(("budget", "axis"), [(500, "nodes"), (None, "playouts")])
+def test_a_plot_is_against_nodes_if_they_were_the_budget(budget, axis):
+    runs = made_up({"uct": [1, 2]}, max_nodes=budget, nodes=[499, 500])
+    runs = runs.assign(free_energy=[-1.0, -2.0], gc_share=[0.4, 0.5])
+    assert list(experiment.summary(runs).index) == [("a", "UCT(1)")]
+    assert experiment.plot(runs).axes[0].get_xlabel() == axis
 
 
 def test_each_algorithm_heuristic_and_parameter_of_a_users_has_its_own_label_and_colour():

@@ -31,9 +31,11 @@ def compare(
     """
     if not isinstance(runs, pd.DataFrame):
         raise InputError(f"the runs are a {type(runs).__name__}, expected a DataFrame")
+    if runs.empty:
+        raise InputError("there are no runs to compare")
     for name in ("instance", "algorithm", column):
         if name not in runs:
-            raise unknown("column of the runs:", name, list(map(str, runs)))
+            raise InputError(f"the runs have no column {name!r}, only {list(runs)}")
         if runs[name].isna().any():
             row = runs[runs[name].isna()].iloc[0].filter(["algorithm", "instance"])
             raise InputError(f"a run has no {name}: {', '.join(map(str, row))}")
@@ -97,8 +99,8 @@ class Comparison:
 
     @property
     def subject(self) -> str:
-        count, better = len(self.scores), "higher" if self.sign > 0 else "lower"
-        return f"{self.column} on {count} instance{'s' * (count > 1)} ({better} is better)"
+        count, better = len(self.scores), "highest" if self.sign > 0 else "lowest"
+        return f"the {better} {self.column} on {count} instance{'s' * (count > 1)}"
 
     def table(self) -> Table:
         rows = []

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from nsearch.report import look
-from nsearch.report.experiment import margin
+from nsearch.report.experiment import SAME, finished, margin
 
 Styles = dict[str, dict[str, Any]]
 
@@ -18,7 +18,7 @@ def gap(scores: Any, best: Any) -> np.ndarray:
     """
     with np.errstate(invalid="ignore"):
         share = np.abs(best - scores) / np.maximum(np.abs(best), np.abs(scores))
-    return np.where(scores == best, 0.0, 100 * np.fmin(share, 1))
+    return np.where(np.isclose(scores, best, rtol=SAME, atol=0), 0.0, 100 * np.fmin(share, 1))
 
 
 def critical_difference(
@@ -60,12 +60,13 @@ def profile(scores: pd.DataFrame, styles: Styles, subject: str) -> look.Figure:
         x = np.unique([0, *own, 100])
         y = 100 * own.searchsorted(x, "right") / len(own)
         axes.step(x, y, where="post", **styles[label], markevery=[0], clip_on=False)
-    least = np.clip(gaps[gaps > 0].min(initial=10), 1e-4, None)
+    least = np.clip(np.quantile([*gaps[gaps > 0], 10], 0.05), 1e-4, 10)
     axes.set_xscale("symlog", linthresh=10 ** np.floor(np.log10(least)), linscale=0.4)
     axes.xaxis.set_major_formatter("{x:g}")
     axes.set(xlim=(0, 100), xlabel="gap to the best method (%)")
     axes.set(ylim=(0, 100), ylabel="instances within that gap (%)")
-    return finished(figure, styles, f"Performance profile of the {subject}")
+    look.title(axes, f"Performance profile, by {subject}")
+    return finished(figure, list(styles), f"The performance profile, by {subject}")
 
 
 def anytime(runs: pd.DataFrame, styles: Styles, against: str) -> look.Figure:
@@ -96,10 +97,5 @@ def anytime(runs: pd.DataFrame, styles: Styles, against: str) -> look.Figure:
         axes.fill_between(x, *band, color=styles[method]["color"], alpha=0.15, linewidth=0)
     look.log_x(axes, against)
     axes.set(ylim=(0, None), ylabel="gap to the best score of any run (%)")
-    return finished(figure, styles, f"Mean gap on {len(each)} instances, with 95% bands")
-
-
-def finished(figure: look.Figure, styles: Styles, title: str) -> look.Figure:
-    look.title(figure.axes[0], title)
-    look.legend(figure, max(1, min(6, 70 // (max(map(len, styles)) + 6))))
-    return look.described(figure, f"{title}, for {', '.join(styles)}.")
+    look.title(axes, f"The mean over {len(each)} instances, with 95% bands")
+    return finished(figure, list(styles), f"The mean gap to the best score against the {against}")

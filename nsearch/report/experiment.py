@@ -184,7 +184,7 @@ def plot(runs: pd.DataFrame) -> look.Figure:
         figure, cases = by_case(runs)
         for axes, group in cases:
             draw(axes, group, styles, unit)
-    return finished(figure, runs, f"The mean score against the {unit}, with 95% intervals")
+    return finished(figure, list(styles), f"The mean score against the {unit}, with 95% intervals")
 
 
 def curves(runs: pd.DataFrame, against: str = "playouts") -> look.Figure:
@@ -208,7 +208,7 @@ def curves(runs: pd.DataFrame, against: str = "playouts") -> look.Figure:
             axes.fill_between(x, low, high, color=styles[method]["color"], alpha=0.15, linewidth=0)
         look.log_x(axes, against)
         axes.set_ylabel("best score so far")
-    return finished(figure, runs, f"The best score so far against the {against}")
+    return finished(figure, list(styles), f"The best score so far against the {against}")
 
 
 def by_case(runs: pd.DataFrame) -> tuple[look.Figure, list[tuple[Any, pd.DataFrame]]]:
@@ -225,9 +225,9 @@ def by_case(runs: pd.DataFrame) -> tuple[look.Figure, list[tuple[Any, pd.DataFra
     return figure, [(axes, group) for axes, (_, group) in zip(panels, groups, strict=False)]
 
 
-def finished(figure: look.Figure, runs: pd.DataFrame, what: str) -> look.Figure:
-    look.legend(figure, max(1, min(6, 70 // (runs.series.str.len().max() + 6))))
-    return look.described(figure, f"{what}, for {', '.join(runs.series.unique())}.")
+def finished(figure: look.Figure, labels: list[str], what: str) -> look.Figure:
+    look.legend(figure, max(1, min(6, 70 // (max(map(len, labels)) + 7))), handlelength=3)
+    return look.described(figure, f"{what}, for {', '.join(labels)}.")
 
 
 def draw(axes: Any, runs: pd.DataFrame, styles: dict[str, Any], unit: str = "playouts") -> None:

@@ -124,14 +124,15 @@ def name(algorithm: Any, level: Any = None) -> str:
     return shown if str(level) in ("None", "<NA>") else f"{shown}({level})"
 
 
-def legend(figure: Figure, columns: int = 6) -> None:
+def legend(figure: Figure, columns: int = 6, **more: Any) -> None:
     """One legend under all the panels."""
     entries: dict[str, Any] = {}
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries |= dict(zip(map(literal, labels), handles, strict=True))
     place: Any = "outside lower center"
-    figure.legend(entries.values(), entries, loc=place, ncols=columns, frameon=False, fontsize=9)
+    more |= {"ncols": columns, "frameon": False, "fontsize": 9}
+    figure.legend(entries.values(), entries, loc=place, **more)
 
 
 def rendered(figure: matplotlib.figure.Figure, kind: str, dpi: int) -> bytes:
