@@ -27,8 +27,9 @@ test: .venv/installed
 approve: .venv/installed
 	$(RUN) workflow.approve
 
+# It serves the whole checkout, since the notebooks link to docs/ and figures/.
 lab: .venv/installed
-	$(RUN) jupyterlab notebooks
+	$(RUN) jupyterlab --config workflow/lab/config.py
 
 # An environment serves the folder that it was made in, which its stamp names. After a move or a
 # copy, it would still run the old folder's code.

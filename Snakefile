@@ -27,7 +27,7 @@ rule notebook:
     shell: '"$NSEARCH_PYTHON" -m workflow notebook {output.notebook:q} > {log:q} 2>&1'
 
 
-# What each notebook reads: experiments of config/recorded.yaml, and problems that it solves live.
+# What each notebook reads: experiments of config/recorded.yaml, problems that it solves live, examples/.
 # What it writes, into figures/: a table is three files, a figure two, and a list of runs one.
 # `runs_x=[...]` lists the runs that the notebook has read from those experiments.
 
@@ -96,7 +96,7 @@ use rule notebook as notebook_07_beyond with:
     log: log_of("07_beyond")
 
 use rule notebook as notebook_08_your_problem with:
-    input: reads("08_your_problem", "tree")
+    input: reads("08_your_problem", "tree", "examples")
     output: **writes("08_your_problem")
     log: log_of("08_your_problem")
 

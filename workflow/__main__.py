@@ -46,10 +46,16 @@ def notebook(plan: dict[str, Any], config: Config, target: str) -> None:
 
 
 def site(plan: dict[str, Any], config: Config) -> None:
-    from workflow.site import build
+    from workflow.drafts import Draft
+    from workflow.site.build import Chapter, build
 
-    executed = [Path(config.results, "notebooks", f"{name}.ipynb") for name in plan["wanted"]]
-    build(executed, Path(config.results, "report"), Path(config.root), Path(config.figures))
+    results, chapters = Path(config.results), []
+    declared = {file for page in plan["pages"].values() for file in page["files"]}
+    for name in plan["wanted"]:  # a notebook of a user's declares no files
+        undeclared = [file for file in Draft(results, name).files() if file not in declared]
+        files = plan["pages"][name]["files"] + undeclared
+        chapters.append(Chapter(results / "notebooks" / f"{name}.ipynb", files))
+    build(chapters, results / "report", Path(config.root), Path(config.figures))
     if config.notebooks == "all":
         stems = {name: plan["pages"][name]["stems"] for name in plan["wanted"]}
         entries = (f"{name}/{stem}" for name in stems for stem in stems[name])

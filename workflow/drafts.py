@@ -64,10 +64,13 @@ class Draft:
                     self.captions / f"{stem}.html", PAGE.format(title=stem, table=table)
                 )
 
+    def files(self) -> list[str]:
+        return sorted(f.relative_to(self.figures).as_posix() for f in self.figures.rglob("*.*"))
+
     def publish(self, folder: Path, of_others: set[str]) -> None:
         """A copy of a notebook saves under the original's names, and must not replace its files."""
-        for file in sorted(self.figures.rglob("*.*")):
-            if (name := file.relative_to(self.figures).as_posix()) in of_others:
+        for name in self.files():
+            if name in of_others:
                 print(f"{name} is another notebook's. This one's stays in {self.figures}.")
             else:
-                write_atomically(folder / name, file.read_bytes())
+                write_atomically(folder / name, (self.figures / name).read_bytes())

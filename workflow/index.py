@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
+TEMPLATE = "notebooks/experiment.ipynb"  # which runs for each experiment of a user's
 PAPERS = {
     "figure1_lds_tree": "Figure 1: LDS on a small tree",
     "figure2_ns_tree": "Figure 2: NS on the same tree",

@@ -23,10 +23,11 @@ from nsearch.experiments.grids import listed
 from nsearch.experiments.spec import benchmark_files
 from nsearch.experiments.store import files_in
 from nsearch.solving import methods
-from workflow.index import PAPERS
+from workflow.index import PAPERS, TEMPLATE
 
 SUFFIXES = {"table": ("csv", "md", "tex"), "figure": ("png", "pdf"), "runs": ("csv",)}
-TEMPLATE = "notebooks/experiment.ipynb"
+# The manual, the site's own code, and the source files that a page may link to.
+IN_THE_SITE = ("docs/*.md", "workflow/site/**/*.*", "nsearch/**/*.py", "examples/*.*", "config/*.*")
 
 
 @dataclass
@@ -78,7 +79,7 @@ class Pages:
     def reads(self, name: str, *things: str) -> list[str]:
         """The notebook's stamp, and the batches that repeat any of its searches.
 
-        Each thing is a problem, or a glob of experiments.
+        Each thing is a problem, a glob of experiments, or the folder "examples".
         """
         grids = {key: grid for key, grid in self.grids.items() if matches(key, things)}
         searches = {
@@ -96,6 +97,7 @@ class Pages:
         recorded = Path(self.config.recorded)
         data = files_in(self.root, "data/[efp]*/*.*") + files_in(recorded, "*/*.*")
         data += files_in(recorded, "*.jsonl") if grids else []
+        data += files_in(self.root, "examples/*.*") if "examples" in things else []
         stamp = self.stamp(name, data, grids, ours.hash_of_package(used))
         return [stamp, *(marker for marker, batch in self.batches.items() if is_read(batch))]
 
@@ -148,7 +150,7 @@ class Pages:
             if name in self.known and name not in self.wanted:
                 continue
             if name in self.known:
-                inputs = self.reads(name, "*", *problems.NAMES)
+                inputs = self.reads(name, "*", "examples", *problems.NAMES)
             else:
                 experiment = self.jobs[name].parameters["experiment"]
                 ends = SUFFIXES["table"] + SUFFIXES["figure"]
@@ -167,7 +169,8 @@ class Pages:
         return [file for name in self.wanted for file in self.outputs[name]]
 
     def site_inputs(self) -> list[str]:
-        stamp = self.stamp("site", files_in(self.root, "docs/*.md"), self.wanted)
+        files = [file for pattern in IN_THE_SITE for file in files_in(self.root, pattern)]
+        stamp = self.stamp("site", files, self.wanted)
         return [stamp, *self.wanted_outputs()]
 
     def site_outputs(self) -> list[str]:

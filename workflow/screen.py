@@ -13,6 +13,7 @@ from workflow.plan import Plan
 NOW, STORE = "searched now", "from the store"
 SAME, NEW, CUT = "same as recorded", "no record", "cut short"
 COLUMNS = (NOW, STORE, SAME, NEW, CUT)
+AGREEMENT = "table_agreement.csv"
 
 
 def after_success(plan: Plan, needed: set[str], ran: set[str]) -> str:
@@ -21,7 +22,7 @@ def after_success(plan: Plan, needed: set[str], ran: set[str]) -> str:
     notebooks = [name for name, outputs in pages.outputs.items() if outputs[0] in needed]
     parts = [
         searches(plan, needed, ran, notebooks),
-        agreement(plan) if "00_verdict" in notebooks else (),
+        agreement(plan) if f"{pages.figures}/{AGREEMENT}" in needed else (),
         not_recomputed(plan),
         outdated(plan, notebooks),
         places(plan, needed, notebooks),
@@ -72,7 +73,7 @@ def searches(plan: Plan, needed: set[str], ran: set[str], notebooks: list[str]) 
 
 def agreement(plan: Plan) -> Iterator[str]:
     yield "Cells with the paper's score, of those that could have differed:\n"
-    with open(f"{plan.pages.figures}/table_agreement.csv", encoding="utf-8") as file:
+    with open(f"{plan.pages.figures}/{AGREEMENT}", encoding="utf-8") as file:
         for row in csv.DictReader(file):
             lds, ns = (f"{row[f'{a} agrees']} of {row[f'{a} agrees of']}" for a in ("LDS", "NS"))
             yield f"  {next(iter(row.values())):32}LDS {lds:12}NS {ns}"
