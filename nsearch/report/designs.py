@@ -68,12 +68,12 @@ def grid(runs: pd.DataFrame) -> look.Figure:
     )
     statuses = runs.pivot(index=["level", "algorithm"], columns="instance", values="status")
     halves = np.array_split(lengths.index.to_numpy(), 2 if len(lengths) > 50 else 1)
-    figure, panels = look.panels(len(halves), 1, (9, 0.5 + 2 * len(halves)))
+    figure, panels = look.panels(len(halves), 1, (9, 0.5 + 2.2 * len(halves)))
     for axes, names in zip(panels, halves, strict=True):
         colours = [[to_rgb(SHADES[status]) for status in row] for row in statuses[names].values]
         axes.pcolormesh(colours, edgecolors="white", linewidth=0.6)
         numbers = [look.literal(name.rpartition(":")[2][:12]) for name in names]
-        axes.set_xticks(np.arange(len(names)) + 0.5, numbers, size=6.5)
+        axes.set_xticks(np.arange(len(names)) + 0.5, numbers, size=8, rotation=90)
         methods = [look.name(algorithm, level) for level, algorithm in statuses.index]
         axes.set_yticks(np.arange(len(methods)) + 0.5, methods)
         axes.set_xlabel(f"puzzle, from {lengths[names[0]]} to {lengths[names[-1]]} bases")

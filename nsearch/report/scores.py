@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from nsearch.report import look
-from nsearch.report.tables import Cell, Table
+from nsearch.report.tables import Cell, Table, out_of
 
 
 def printed(scores: Any) -> Any:
@@ -63,3 +63,13 @@ def better_rows(caption: str, rows: dict[str, pd.DataFrame]) -> Table:
     counts = pd.DataFrame({name: each.stack() for name, each in rows.items()}).astype("Int64")
     counts.index = [look.name(algorithm, level) for level, algorithm in counts.index]
     return Table.of(counts.T.rename_axis(""), caption)
+
+
+def agreement(guesses: pd.DataFrame) -> Table:
+    """For each `guess` at the heuristic, the cells in which it `agrees` with the paper."""
+    rows = []
+    for guess, own in guesses.groupby("guess", sort=False):
+        columns = own.groupby(["level", "algorithm"]).agrees.sum()
+        rows.append([guess, *columns, out_of(own.agrees.sum(), len(own), own.agrees.all())])
+    header = ["Guess", *(look.name(algorithm, level) for level, algorithm in columns.index), "All"]
+    return Table("The cells of Table 1 that each guess at the heuristic reproduces.", header, rows)

@@ -1,7 +1,7 @@
 """Small pictures of the idea behind each default method."""
 
 from collections.abc import Mapping, Sequence
-from itertools import pairwise
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -19,7 +19,7 @@ def boxes(axes: Any, rows: Any, shades: Any, title: str) -> None:
         for x, (text, number) in enumerate(zip(texts, numbers, strict=True)):
             colour = "#F3F3F3" if number is None else SHADES[number % len(SHADES)]
             axes.add_patch(Rectangle((x, y), 1, 1, facecolor=colour, edgecolor="white"))
-            size = 11 if len(rows) < 8 else 6.5
+            size = 11 if len(rows) < 8 else 8
             axes.text(x + 0.5, y + 0.5, text, ha="center", va="center", size=size)
     axes.set(xlim=(0, len(rows[0])), ylim=(len(rows), 0), aspect="equal", xticks=[], yticks=[])
     axes.spines[:].set_visible(False)
@@ -27,8 +27,8 @@ def boxes(axes: Any, rows: Any, shades: Any, title: str) -> None:
 
 
 def shaded_square(rows: Any, shades: Any, title: str) -> look.Figure:
-    side = 2.6 if len(rows) < 8 else 4.4
-    figure, (axes,) = look.panels(1, 1, (side + 1.2, side))
+    side = max(2.6, 0.47 * len(rows))
+    figure, (axes,) = look.panels(1, 1, (max(3.8, side), side + 0.2))
     boxes(axes, rows, shades, title)
     return figure
 
@@ -51,7 +51,10 @@ def pits(stages: Mapping[str, Sequence[Sequence[int]]]) -> look.Figure:
         axes.plot(*np.transpose([place(v) for v in range(16)]), "o", color=look.PALE, markersize=9)
         for snake, colour in zip(snakes, (look.GREEN, look.INK), strict=False):
             axes.plot(*np.transpose([place(v) for v in snake]), "o", color=colour, markersize=11)
-            for a, b in pairwise(map(place, snake)):
+            edges = (
+                edge for edge in combinations(snake, 2) if np.bitwise_xor(*edge) in (1, 2, 4, 8)
+            )
+            for a, b in (map(place, edge) for edge in edges):
                 way = (b - a) if abs(b - a).max() == 1 else (a - b) // 3  # over the side
                 for half in ([a, a + way / 2], [b, b - way / 2]):
                     axes.plot(*np.transpose(half), color=colour, linewidth=4)

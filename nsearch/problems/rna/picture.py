@@ -13,11 +13,11 @@ from nsearch.problems.rna.puzzle import partners
 from nsearch.problems.rna.vienna import at_once, mfe, tie
 from nsearch.report import look
 
-BASES = {"A": "#F0E442", "U": "#56B4E9", "G": "#E69F00", "C": "#009E73"}
+BASES = {"A": "#F5ED8E", "U": "#9AD2F2", "G": "#F0C566", "C": "#66C5AB"}  # light, under a ring
 
 
 def draw(instance: Instance, sequence: str) -> look.Figure:
-    """The target as ViennaRNA lays it out. A red ring marks a base that folds otherwise."""
+    """The target as ViennaRNA lays it out. A black ring marks a base that folds otherwise."""
     target = instance.subject.target
     energy = instance.options["energy"]
     folded = mfe(sequence, energy)[0]
@@ -34,10 +34,10 @@ def draw(instance: Instance, sequence: str) -> look.Figure:
     figure, (axes,) = look.panels(1, 1, (max(5.5, width * inches), height * inches + 0.5))
     axes.plot(*points.T, color=look.GREY, linewidth=1, zorder=1)
     pairs = [points[[i, j]] for i, j in enumerate(partner) if i < j]
-    axes.add_collection(LineCollection(pairs, colors=look.INK, linewidths=2, zorder=1))
+    axes.add_collection(LineCollection(pairs, colors=look.GREY, linewidths=2.5, zorder=1))
     for point, base, wanted, got in zip(points, sequence, partner, partners(folded), strict=True):
-        ring = "none" if wanted == got else look.RED
-        axes.add_patch(Circle(point, radius, facecolor=BASES[base], edgecolor=ring, linewidth=1.6))
+        ring = {"edgecolor": "none" if wanted == got else "black", "lw": 18 * radius * inches}
+        axes.add_patch(Circle(point, radius, facecolor=BASES[base], **ring))
         axes.text(*point, base, ha="center", va="center_baseline", size=radius * inches * 85)
     verdict = "folds into its target" if folded == target else "the ringed bases fold otherwise"
     look.title(axes, f"{instance.name[:36]}: {verdict}")
