@@ -25,25 +25,28 @@ def parting(traces: Mapping[str, pd.DataFrame], label: str, title: str) -> look.
 
 
 def duels(counts: pd.DataFrame, label: str) -> look.Figure:
-    """A bar for each row, split into its `lds`, `tied` and `ns` counts."""
-    figure, (axes,) = look.panels(1, 1, (6.2, 0.95 + 0.42 * len(counts)))
-    shares, start = counts.div(counts.sum(axis=1), axis=0), np.zeros(len(counts))
-    for column, name in (("ns", "NS is better"), ("tied", "tied"), ("lds", "LDS is better")):
-        colour = look.COLOURS.get(column, look.PALE)
-        bars = axes.barh(counts.index, shares[column], 0.72, start, color=colour, label=name)
-        texts = counts[column].map(lambda count: str(count or ""))
-        outside = (shares[column] < 0.03) & (column == "lds")  # too thin to hold its count
-        ink = look.INK if column == "tied" else "white"
-        axes.bar_label(bars, texts.mask(outside, ""), label_type="center", color=ink)
-        axes.bar_label(bars, texts.where(outside, ""), padding=3, color=colour)
-        start += shares[column].to_numpy()
-    axes.set(xticks=[], xlim=(0, 1))
-    axes.tick_params(labelsize=10.5, length=0)
+    """A bar for each row, split into its `ns`, `tied` and `lds` counts, and any `undecided`."""
+    figure, (axes,) = look.panels(1, 1, (7.2, 1.35 + 0.45 * len(counts)))
+    parts = {"ns": "NS is better", "tied": "tied", "lds": "LDS is better"}
+    parts |= {"undecided": "undecided: we stopped a search"} if "undecided" in counts else {}
+    start = np.zeros(len(counts))
+    for column, name in parts.items():
+        fill: dict[str, Any] = {"color": look.COLOURS.get(column, look.PALE)}
+        if column == "undecided":
+            fill = {"color": "white", "hatch": "////", "hatchcolor": look.GREY}
+        bars = axes.barh(counts.index, counts[column], 0.68, start, label=name, **fill)
+        start += counts[column].to_numpy()
+    tallies = [f"NS {row.ns}, LDS {row.lds}" for row in counts.itertuples()]
+    axes.bar_label(bars, tallies, padding=5, size=10)
+    axes.set(xlabel="cases", xlim=(0, 1.3 * start.max()))
+    axes.spines["bottom"].set_bounds(0, start.max())
+    axes.set_xticks([tick for tick in axes.get_xticks() if tick <= start.max()])
+    axes.tick_params("y", labelsize=10.5, length=0)
     axes.invert_yaxis()
-    axes.spines[:].set_visible(False)
+    axes.spines["left"].set_visible(False)
     look.title(axes, label)
     look.legend(figure)
-    rows = (f"{row.Index}: NS {row.ns}, LDS {row.lds}" for row in counts.itertuples())
+    rows = (f"{name}: {tally}" for name, tally in zip(counts.index, tallies, strict=True))
     return look.described(figure, f"{label}. {'; '.join(rows)}.")
 
 
