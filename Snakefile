@@ -32,10 +32,8 @@ rule notebook:
 # `runs_x=[...]` lists the runs that the notebook has read from those experiments.
 
 use rule notebook as notebook_00_verdict with:
-    input: reads("00_verdict", "table*", "work_*", "memory_*", "forgetting_*", "tree")
-    output:
-        **writes("00_verdict", "figure_verdict", "table_agreement", "table_differences",
-                 "table_verdict", runs_verdict=["*"])
+    input: reads("00_verdict", "table*", "snake")
+    output: **writes("00_verdict", "table_summary", runs_summary=["*"])
     log: log_of("00_verdict")
 
 use rule notebook as notebook_01_algorithms with:
@@ -106,6 +104,13 @@ use rule notebook as notebook_09_why_ns_wins with:
         **writes("09_why_ns_wins", "figure_why_heuristic", "figure_why_causes", "figure_why_map",
                  "table_why_causes", runs_why_causes=["causes_*"])
     log: log_of("09_why_ns_wins")
+
+use rule notebook as notebook_10_audit with:
+    input: reads("10_audit", "table*", "work_*", "memory_*", "forgetting_*", "tree", "snake")
+    output:
+        **writes("10_audit", "figure_verdict", "table_agreement", "table_differences",
+                 "table_verdict", runs_verdict=["*"])
+    log: log_of("10_audit")
 
 
 # Each experiment of a YAML file of yours, and any numbered notebook that has no rule above.

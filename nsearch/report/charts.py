@@ -33,7 +33,7 @@ def duels(counts: pd.DataFrame, label: str) -> look.Figure:
     for column, name in parts.items():
         fill: dict[str, Any] = {"color": look.COLOURS.get(column, look.PALE)}
         if column == "undecided":
-            fill = {"color": "white", "hatch": "////", "hatchcolor": look.GREY}
+            fill = {"color": "white", "hatch": "////", "edgecolor": look.GREY, "linewidth": 0}
         bars = axes.barh(counts.index, counts[column], 0.68, start, label=name, **fill)
         start += counts[column].to_numpy()
     tallies = [f"NS {row.ns}, LDS {row.lds}" for row in counts.itertuples()]
