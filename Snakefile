@@ -33,7 +33,7 @@ rule notebook:
 
 use rule notebook as notebook_00_verdict with:
     input: reads("00_verdict", "table*", "snake")
-    output: **writes("00_verdict", "table_summary", runs_summary=["*"])
+    output: **writes("00_verdict", "table_summary")
     log: log_of("00_verdict")
 
 use rule notebook as notebook_01_algorithms with:
