@@ -47,7 +47,7 @@ use rule notebook as notebook_02_tsptw with:
     input: reads("02_tsptw", "table1", "tsptw")
     output:
         **writes("02_tsptw", "table1_tsptw", "table1_tsptw_vs_paper", "table1_tsptw_dropped",
-                 "runs_tsptw", from_benchmarks=["figure_tour"])
+                 "table1_recovery", "runs_tsptw", from_benchmarks=["figure_tour"])
     log: log_of("02_tsptw")
 
 use rule notebook as notebook_03_rna with:

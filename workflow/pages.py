@@ -96,7 +96,7 @@ class Pages:
         used = {problem for problem, _ in searches} | set(problems.NAMES).intersection(things)
         recorded = Path(self.config.recorded)
         data = files_in(self.root, "data/[efp]*/*.*") + files_in(recorded, "*/*.*")
-        data += files_in(recorded, "*.jsonl") if grids else []
+        data += files_in(recorded, "*.*") if grids else []
         data += files_in(self.root, "examples/*.*") if "examples" in things else []
         stamp = self.stamp(name, data, grids, ours.hash_of_package(used))
         return [stamp, *(marker for marker, batch in self.batches.items() if is_read(batch))]
