@@ -48,11 +48,8 @@ class JobShop(NamedTuple):
                     soonest, wanted = ends, self.machine[job, done[job]]
         for job in range(len(done)):
             work, at = self.work[job, done[job]], count
-            if (
-                work
-                and self.machine[job, done[job]] == wanted
-                and self.begins(state, job) < soonest
-            ):
+            is_rival = work > 0 and self.machine[job, done[job]] == wanted
+            if is_rival and self.begins(state, job) < soonest:
                 while at and self.work[moves[at - 1], done[moves[at - 1]]] < work:
                     moves[at], at = moves[at - 1], at - 1
                 moves[at], count = job, count + 1
@@ -101,6 +98,8 @@ class JobShop(NamedTuple):
 def from_rows(rows: np.ndarray) -> JobShop:
     """A row for each job: a machine from 0 and a duration from 1, for each machine in turn."""
     machine, duration = rows[:, ::2].copy(), rows[:, 1::2].copy()
+    if duration.min() < 1 or (np.sort(machine) != np.arange(machine.shape[1])).any():
+        raise nsearch.InputError("expected each job on each machine once, for a duration from 1")
     work = np.pad(duration[:, ::-1].cumsum(1)[:, ::-1], [(0, 0), (0, 1)])
     return JobShop(machine, duration, work, machine.size, len(rows))
 

@@ -12,70 +12,75 @@ import numpy as np
 import nsearch
 
 STRIDE = 16  # a cell is 16 * column + row, both from 1. The rest is a frame of 0s
-CELLS, BONUS, TABU = 17 * STRIDE, 1000, -1000.0
-# `size` is set at each group's first cell, which is the move that removes it.
-STATE = np.dtype([("tile", "u1", CELLS), ("size", "u1", CELLS), ("left", "i8", 6), ("won", "i8")])
+CELLS, BONUS = 17 * STRIDE, 1000
+GRIDS = [("tile", "i1", CELLS), ("size", "i2", CELLS)]  # a group's size is at its first cell
+STATE = np.dtype([*GRIDS, ("left", "i8", 6), ("won", "i8"), ("end", "i8")])  # no tile from `end` on
 
 
 @nsearch.compiled
 class SameGame(NamedTuple):
+    """A move is a group's first cell: the lowest of its leftmost column."""
+
     tiles: np.ndarray  # [column, row from the bottom]: up to 15 by 15, in the colours 1 to 5
     tabu: int  # the commonest colour, which is saved up for one large group
-    unseen: np.ndarray = nsearch.scratch(np.zeros(CELLS, np.uint8))
-    queue: np.ndarray = nsearch.scratch(np.zeros(CELLS, np.int64))
+    unseen: np.ndarray  # this and the queue are scratch memory
+    queue: np.ndarray
     max_depth: int = 112
-    max_moves: int = 112
+    max_moves: int = 113  # `offer` writes one more than it counts
 
     def start(self) -> Any:
         state, (width, height) = np.zeros(1, STATE)[0], self.tiles.shape
         state["tile"].reshape(-1, STRIDE)[1 : width + 1, 1 : height + 1] = self.tiles
-        state["left"][1:] = np.bincount(self.tiles.ravel(), minlength=6)[1:]
+        state["left"], state["end"] = np.bincount(self.tiles.ravel(), minlength=6), CELLS - STRIDE
         self.find_groups(state)
         return state
 
     def moves(self, state: Any, moves: np.ndarray) -> int:
-        """The largest group first, but the tabu colour last."""
-        count = 0
-        for cell in range(CELLS):
-            if state["size"][cell] > 1:
-                at, key = count, int(-self.prior(state, cell) + 255 - state["size"][cell]) * CELLS
-                while at and moves[at - 1] > key + cell:
-                    moves[at], at = moves[at - 1], at - 1
-                moves[at], count = key + cell, count + 1
-        for at in range(count):
-            moves[at] %= CELLS
+        """The largest group first. The tabu colour only if all of it goes, or nothing else can."""
+        return self.offer(state, moves, self.tabu) or self.offer(state, moves, 0)
+
+    def offer(self, state: Any, moves: np.ndarray, tabu: int) -> int:
+        size, count = state["size"], 0
+        for cell in range(STRIDE, state["end"]):
+            moves[count], is_tabu = cell, state["tile"][cell] == tabu
+            count += size[cell] >= max(2, is_tabu * state["left"][tabu])
+        for at in range(1, count):  # an insertion sort
+            cell = moves[at]
+            while at and size[moves[at - 1]] < size[cell]:
+                moves[at], at = moves[at - 1], at - 1
+            moves[at] = cell
         return count
 
     def prior(self, state: Any, move: int) -> float:
-        """TabuColorRandom: the tabu colour only if nothing else can go, or if all of it goes."""
-        is_tabu = state["tile"][move] == self.tabu
-        return TABU if is_tabu and state["size"][move] < state["left"][self.tabu] else 0.0
+        """Random playouts are uniform over those moves, which is known as TabuColorRandom."""
+        return 0.0
 
     def play(self, state: Any, move: int) -> None:
-        tile, colour, to = state["tile"], state["tile"][move], STRIDE + 1
+        tile, colour, to = state["tile"], state["tile"][move], move - move % STRIDE + 1
         size = self.erase(tile, move)
         state["left"][colour] -= size
         state["won"] += (size - 2) ** 2
-        for bottom in range(STRIDE + 1, CELLS - STRIDE, STRIDE):  # all falls, down and to the left
+        for bottom in range(to, state["end"], STRIDE):  # all falls, down and to the left
             height = 0
             for cell in range(bottom, bottom + STRIDE - 1):
                 colour, tile[cell] = tile[cell], 0
                 tile[to + height] = colour
                 height += int(colour > 0)
             to += STRIDE * (height > 0)
+        state["end"] = to - 1
         self.find_groups(state)
 
     def score(self, state: Any) -> float:
         lost = 0
         for count in state["left"]:
             lost += (count - 2) ** 2 if count else 0
-        return state["won"] - lost + BONUS * int(state["tile"][STRIDE + 1] == 0)
+        return state["won"] - lost + BONUS * int(state["end"] == STRIDE)
 
     def find_groups(self, state: Any) -> None:
         unseen = self.unseen
         for cell in range(CELLS):
             unseen[cell], state["size"][cell] = state["tile"][cell], 0
-        for cell in range(CELLS - STRIDE):
+        for cell in range(STRIDE, state["end"]):
             colour = unseen[cell]
             if colour and (colour == unseen[cell + 1] or colour == unseen[cell + STRIDE]):
                 state["size"][cell] = self.erase(unseen, cell)
@@ -106,11 +111,9 @@ class SameGame(NamedTuple):
             if len(group) < 2:
                 raise ValueError(f"there is no group at {x, y}")
             points += (len(group) - 2) ** 2
-            kept = (
-                [c for b, c in enumerate(column) if (a, b) not in group]
-                for a, column in enumerate(columns)
-            )
-            columns = [column for column in kept if column]
+            for a, b in sorted(group, reverse=True):
+                del columns[a][b]
+            columns = [column for column in columns if column]
         left = Counter(colour for column in columns for colour in column)
         return points - sum((count - 2) ** 2 for count in left.values()) + BONUS * (not left)
 
@@ -120,7 +123,8 @@ def game(rows: Any) -> SameGame:
     tiles = np.array(rows)[::-1].T + 1
     if max(tiles.shape) > 15 or not 1 <= tiles.min() <= tiles.max() <= 5:
         raise nsearch.InputError("expected up to 15 rows of up to 15 colours from 0 to 4")
-    return SameGame(tiles.copy(), int(np.bincount(tiles.ravel()).argmax()))
+    memory = (nsearch.scratch(np.zeros(CELLS, kind)) for kind in (np.int8, np.int64))
+    return SameGame(tiles.copy(), int(np.bincount(tiles.ravel()).argmax()), *memory)
 
 
 def board(number: int) -> SameGame:
