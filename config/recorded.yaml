@@ -191,3 +191,26 @@ experiments:
   beyond_rna_v2: {<<: *learn, instances: eterna100-v2, options: {unique: true}}
   repair_rna: &repair {problem: rna, instances: eterna100-v1, algorithms: repair, time_limit: 60}
   repair_rna_v2: {<<: *repair, instances: eterna100-v2}
+
+  # The tutorial: two of the problems in examples/, against published results.
+  samegame_published: &samegame
+    problem: ../examples/samegame.py:board
+    instances: 1..20
+    algorithms: nmcs
+    levels: 2
+    parameters: {memory: [true, false]}
+    seeds: 1
+    cpu_time: true
+  samegame_rivals: &rivals
+    <<: *samegame
+    algorithms: [ilds, nmcs, gnrpa, uct, beam, best_first]
+    levels: null
+    parameters: {}
+    max_nodes: 1000000
+  jobshop_rivals:
+    <<: *rivals
+    problem: ../examples/jobshop.py:shop
+    instances: [ft06, ft10, ft20,
+      la01, la02, la03, la04, la05, la06, la07, la08, la09, la10, la11, la12, la13, la14, la15,
+      la16, la17, la18, la19, la20, la21, la22, la23, la24, la25, la26, la27, la28, la29, la30,
+      la31, la32, la33, la34, la35, la36, la37, la38, la39, la40]
