@@ -78,7 +78,8 @@ def title(axes: Any, text: str) -> None:
 def warn(figure: Any, text: str) -> None:
     """A warning in red, above the whole figure."""
     letters = int(13 * figure.get_figwidth())  # that fit on a line
-    figure.suptitle(textwrap.fill(text, letters), color=RED, size=9, parse_math=False)
+    lines = textwrap.fill(text, letters, max_lines=4)  # a long list of files would hide the figure
+    figure.suptitle(lines, color=RED, size=9, parse_math=False)
 
 
 def literal(text: str) -> str:

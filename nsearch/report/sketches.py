@@ -13,8 +13,10 @@ SHADES = ("#F0E442", "#56B4E9", "#E69F00", "#66CDAA", "#CC79A7")
 GRAY_CODE = (0, 1, 3, 2)  # neighbours in this order differ in one bit
 
 
-def boxes(axes: Any, rows: Any, shades: Any, title: str) -> None:
+def shaded_square(rows: Any, shades: Any, title: str) -> look.Figure:
     """A text in each box. Its shade is an index, or None."""
+    side = max(2.6, 0.55 * len(rows))
+    figure, (axes,) = look.panels(1, 1, (max(3.8, side), side + 0.2))
     for y, (texts, numbers) in enumerate(zip(rows, shades, strict=True)):
         for x, (text, number) in enumerate(zip(texts, numbers, strict=True)):
             colour = "#F3F3F3" if number is None else SHADES[number % len(SHADES)]
@@ -24,19 +26,22 @@ def boxes(axes: Any, rows: Any, shades: Any, title: str) -> None:
     axes.set(xlim=(0, len(rows[0])), ylim=(len(rows), 0), aspect="equal", xticks=[], yticks=[])
     axes.spines[:].set_visible(False)
     look.title(axes, title)
-
-
-def shaded_square(rows: Any, shades: Any, title: str) -> look.Figure:
-    side = max(2.6, 0.47 * len(rows))
-    figure, (axes,) = look.panels(1, 1, (max(3.8, side), side + 0.2))
-    boxes(axes, rows, shades, title)
     return figure
 
 
-def spliced(tours: Mapping[str, Sequence[int]], sources: Any, title: str) -> look.Figure:
-    figure, (axes,) = look.panels(1, 1, (7, 2.2))
-    boxes(axes, list(tours.values()), sources, title)
-    axes.set_yticks(np.arange(len(tours)) + 0.5, list(tours))
+def tours(places: Any, named: Mapping[str, Sequence[int]], marked: Sequence[int]) -> look.Figure:
+    """A map for each tour, with the `marked` places in black."""
+    figure, panels = look.panels(1, len(named), (3 * len(named), 2.2))
+    for axes, (title, tour) in zip(panels, named.items(), strict=True):
+        axes.plot(*places[tour].T, color=look.GREEN, linewidth=2)
+        for number, place in enumerate(places):
+            fill, ink = (look.INK, "white") if number in marked else ("white", look.INK)
+            disc = {"boxstyle": "circle", "facecolor": fill, "edgecolor": look.INK}
+            axes.text(*place, number, ha="center", va="center", size=9, color=ink, bbox=disc)
+        axes.margins(0.12)
+        axes.set_aspect("equal")
+        axes.axis("off")
+        look.title(axes, title)
     return figure
 
 
@@ -76,5 +81,5 @@ def rivals(sequence: str, target: Sequence[int], fold: Sequence[int]) -> look.Fi
             axes.add_patch(Arc(((i + j) / 2, side), j - i, (j - i) / 2, color=colour, **angles))
     axes.set(xlim=(-1, len(sequence)), ylim=(-len(sequence) / 4 - 1, len(sequence) / 4 + 1))
     axes.axis("off")
-    look.title(axes, "The target's pairs above, the fold's below. The red ones are a rival")
+    look.title(axes, "The target's pairs above, the fold's below. The red ones are wrong")
     return figure
