@@ -38,7 +38,8 @@ def test_ilds_skips_the_paths_that_have_no_room_for_their_discrepancies():
     prefixes = sum(
         comb(d, j) for k in range(11) for d in range(1, 11) for j in range(k + 1) if k - j <= 10 - d
     )
-    assert (result.playouts, result.nodes) == (2**10, prefixes)
+    last_probe = 10  # it looks for 11 discrepancies, and finds that there is no such path
+    assert (result.playouts, result.nodes) == (2**10, prefixes + last_probe)
 
 
 @pytest.mark.parametrize("algorithm", ["ilds", "uct", "best_first", "blend"])

@@ -12,7 +12,7 @@ from click.testing import CliRunner
 
 from nsearch.cli import main
 from nsearch.errors import InputError, SolutionError, StoreError
-from nsearch.experiments import records, store
+from nsearch.experiments import audit, records, store, verification
 from nsearch.experiments.code.source import meaning
 from nsearch.experiments.grids import specs
 from nsearch.experiments.runner import checked_runs
@@ -219,3 +219,12 @@ def test_a_record_has_the_name_that_was_asked_for(tmp_path, computed):
         (record,) = Store(tmp_path / "store").fill(specs("rna", tmp_path / name, "ns", 1))
         assert record["instance"] == name
     assert len(computed) == 1
+
+
+def test_a_race_between_threads_is_not_held_to_its_record():
+    one = json.loads(FORMAT_1) | {"algorithm": "anneal", "level": None}
+    other = one | {"solution": [0, 2, 6, 7, 5]}
+    with pytest.raises(SolutionError):
+        verification.require_agreement(other, one)
+    verification.require_agreement(other | {"threads": 2}, one | {"threads": 2})
+    assert "race between threads" in audit.obstacle(one | {"threads": 2})

@@ -67,7 +67,7 @@ class Plan:
         self.pages = Pages(config, markers, self.skipped)
 
     def can_run(self, spec: Spec) -> bool:
-        return self.missing.isdisjoint(files_of(spec))
+        return self.missing.isdisjoint(files_of(spec)) and not spec.lacks_file
 
     def split(self, experiment: str, specs: list[Spec]) -> Iterator[Batch]:
         """Batches of one algorithm."""

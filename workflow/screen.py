@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
-from nsearch.experiments.spec import cell_of, ran_out_of_time
+from nsearch.experiments.spec import cell_of, is_settled, ran_out_of_time
 from workflow.drafts import Draft
 from workflow.plan import Plan
 
@@ -41,7 +41,7 @@ def searches(plan: Plan, needed: set[str], ran: set[str], notebooks: list[str]) 
             counts[batch.experiment][NOW if place in searched else STORE] += 1
             if run := plan.store.get(spec):
                 twin = plan.archive.twin(run)
-                is_compared = twin and not ran_out_of_time(twin)
+                is_compared = twin and is_settled(twin)
                 outcome = CUT if ran_out_of_time(run) else SAME if is_compared else NEW
                 counts[batch.experiment][outcome] += 1
                 cells.add(spec.cell)

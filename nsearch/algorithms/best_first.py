@@ -54,7 +54,7 @@ def is_dominated(
     kind = (node.depth, node.key)
     if kind[1] == -1:
         return False
-    at = first = latest.get(kind, -1)
+    at = first = int(latest.get(kind, -1))
     while at >= 0:
         other_guide, other_resource, at = labels[at]
         if other_guide >= guide and other_resource <= resource:

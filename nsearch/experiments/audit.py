@@ -12,7 +12,14 @@ from tqdm import tqdm
 
 from nsearch.errors import InputError, SolutionError
 from nsearch.experiments.records import compute
-from nsearch.experiments.spec import Record, Spec, benchmark_files, describe, ran_out_of_time
+from nsearch.experiments.spec import (
+    Record,
+    Spec,
+    benchmark_files,
+    describe,
+    ran_out_of_time,
+    was_a_race,
+)
 from nsearch.experiments.verification import absent_files, is_built_in, records_in, require_same
 from nsearch.solving.settings import Settings
 
@@ -24,6 +31,8 @@ def obstacle(record: Record, absent: Set[str] = frozenset()) -> str | None:
     """Why the record cannot be replayed exactly, if it cannot. `absent` are benchmark files."""
     if not is_built_in(record):
         return "needs a file or code of its author's"
+    if was_a_race(record):
+        return "was a race between threads, and does not repeat"
     if ran_out_of_time(record) and record["threads"] > 1:
         return "was stopped on several threads, and does not repeat"
     if not absent.isdisjoint(benchmark_files(record["problem"], record["instance"])):

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from nsearch import plugins, problems
-from nsearch.errors import InputError, one_of
+from nsearch.errors import InputError, MissingDataError, one_of
 from nsearch.experiments.spec import Spec, benchmark_files, short
 from nsearch.problem import Instance
 from nsearch.solving import methods
@@ -29,6 +29,7 @@ class Case(NamedTuple):
     name: str
     options: dict[str, Any]
     loaded: Instance | None = None
+    lacks_file: bool = False
 
 
 def specs(
@@ -86,8 +87,8 @@ def specs(
         heuristics += problems.module_of(problem).OPTIONS["heuristic"]
     labels, shared = labels_of(chosen) | labels_of(heuristics), dict[Any, Any]()
     return [
-        Spec(problem, instance, name, settled, each, labels, shared, loaded)
-        for instance, name, settled, loaded in cases
+        Spec(problem, instance, name, settled, each, labels, shared, loaded, lacks_file)
+        for instance, name, settled, loaded, lacks_file in cases
         for each in settings.values()
     ]
 
@@ -167,11 +168,17 @@ def located(name: Any, folder: Path) -> Any:
 
 def named(problem: Any, patterns: list[Any], options: dict[str, Any], folder: Path) -> list[Case]:
     """Each instance that the patterns match, with its name and its options. All are read now."""
-    found = []
+    found, lacks_file = [], False
     for instance in (each for pattern in patterns for each in matches(problem, pattern, folder)):
         if not problems.is_built_in(problem):
-            name = problems.load(problem, instance, **options)[0].name
-            found.append(Case(instance, Path(name).name if os.path.isfile(name) else name, options))
+            name = str(instance)
+            try:
+                if not lacks_file:  # after one failed download, no other is tried
+                    name = problems.load(problem, instance, **options)[0].name
+            except MissingDataError:  # its records can still be read
+                lacks_file = True
+            name = Path(name).name if os.path.isfile(name) else name
+            found.append(Case(instance, name, options, lacks_file=lacks_file))
             continue
         settled = problems.settle(problem, instance, options)
         if benchmark_files(problem, instance):

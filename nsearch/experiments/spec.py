@@ -32,6 +32,7 @@ class Spec:
     labels: dict[int, str] = field(default_factory=dict)  # by `id`, for functions of one name
     shared: dict[Any, Code] = field(default_factory=dict)  # by the specs of one grid
     loaded: Instance | None = None  # kept for one of a file's many, so that the file is read once
+    lacks_file: bool = False  # whether a user's problem asked for a benchmark file in vain
 
     @property
     def algorithm(self) -> Any:
@@ -127,6 +128,16 @@ def ran_out_of_time(record: Record) -> bool:
     is_spent = record["playouts"] == record["max_playouts"]
     is_spent |= record.get("nodes", 0) >= (record.get("max_nodes") or math.inf)
     return record["status"] == "timeout" and not is_spent and record["time_limit"] is not None
+
+
+def was_a_race(record: Record) -> bool:
+    """On several threads, a problem's own method gives the answer of whichever is quickest."""
+    return record["threads"] > 1 and record["algorithm"] in methods.strategies_of(record["problem"])
+
+
+def is_settled(record: Record) -> bool:
+    """Whether any other run of its cell that ends must have the same answer."""
+    return not (ran_out_of_time(record) or was_a_race(record))
 
 
 def describe(record: Record) -> str:

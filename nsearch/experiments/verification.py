@@ -17,7 +17,7 @@ from nsearch.experiments.spec import (
     benchmark_files,
     content,
     describe,
-    ran_out_of_time,
+    is_settled,
 )
 from nsearch.experiments.store import files_in, read_records
 from nsearch.solving import methods
@@ -127,7 +127,7 @@ def discrepancies(problem: str, instance: str, options: str, solution: str) -> i
 
 def require_agreement(live: Record, recorded: Record | None) -> None:
     """Two finished runs of one cell must have one answer."""
-    if recorded and not ran_out_of_time(live) and not ran_out_of_time(recorded):
+    if recorded and is_settled(live) and is_settled(recorded):
         require_same(live, recorded)
 
 

@@ -37,7 +37,9 @@ def new_bar(**settings: Any) -> Any:
     """A progress bar that leaves nothing behind."""
     from tqdm import tqdm
 
-    in_jupyter = "ipykernel" in sys.modules and sys.modules["IPython"].get_ipython()
+    in_jupyter = {"ipykernel", "IPython"} <= sys.modules.keys() and sys.modules[
+        "IPython"
+    ].get_ipython()
     return tqdm(file=CellLine() if in_jupyter else None, leave=False, **settings)
 
 
