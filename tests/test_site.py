@@ -103,7 +103,8 @@ def test_a_page_links_a_term_once_where_it_first_uses_it(report):
     terms = re.findall(r'class="term[^>]*href="glossary.html#([^"]*)"', text)
     assert len(terms) == len(set(terms))
     assert {"playout", "discrepancy", "nested-search-ns"} <= set(terms)
-    assert "discrepanc" not in text.partition("#discrepancy")[0].lower()
+    before = re.sub(r"<a .*?</a>", "", text.partition("#discrepancy")[0])  # without other terms
+    assert "discrepanc" not in before.lower()
     assert 'class="term' not in article(report / "glossary.html")
 
 
