@@ -6,47 +6,44 @@ Try `nsearch solve examples/jobshop.py:shop ft06 --algorithm best_first`.
 """
 
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 import nsearch
 
+JOBS, MACHINES = 100, 20  # at most
+# Each job's operations done, and when it is free; when each machine is free, and its work left.
+OF_JOBS = [("done", "i4", JOBS), ("job_free", "i4", JOBS)]
+STATE = np.dtype([*OF_JOBS, ("machine_free", "i4", MACHINES), ("load", "i4", MACHINES)])
+
 
 @nsearch.compiled
 class JobShop(NamedTuple):
-    """A state is four rows, end to end: each job's operations done, and when the job is free;
-    then when each machine is free, and the work that it has left.
-    """
-
     machine: np.ndarray  # [job, operation]
     duration: np.ndarray
     work: np.ndarray  # [job, operation]: the duration of this and the job's later operations
     max_depth: int
     max_moves: int
 
-    def start(self) -> np.ndarray:
-        jobs, machines = self.machine.shape
-        loads = np.bincount(self.machine.ravel(), self.duration.ravel())
-        return np.concatenate([np.zeros(2 * jobs + machines), loads]).astype(np.int64)
+    def start(self) -> Any:
+        state = np.zeros(1, STATE)[0]
+        np.add.at(state["load"], self.machine, self.duration)
+        return state
 
-    def rows(self, state: np.ndarray) -> tuple[np.ndarray, ...]:
-        jobs, machines = self.machine.shape
-        return state[:jobs], state[jobs : 2 * jobs], state[2 * jobs : -machines], state[-machines:]
+    def begins(self, state: Any, job: int) -> int:
+        machine = self.machine[job, state["done"][job]]
+        return max(state["job_free"][job], state["machine_free"][machine])
 
-    def begins(self, state: np.ndarray, job: int) -> int:
-        done, job_free, machine_free, _ = self.rows(state)
-        return max(job_free[job], machine_free[self.machine[job, done[job]]])
-
-    def moves(self, state: np.ndarray, moves: np.ndarray) -> int:
+    def moves(self, state: Any, moves: np.ndarray) -> int:
         """Those that compete with the operation that could end first, the most work left first."""
-        done, soonest, wanted, count = self.rows(state)[0], 2**62, -1, 0
-        for job in range(len(done)):
+        done, soonest, wanted, count = state["done"], 2**31, -1, 0
+        for job in range(len(self.work)):
             if self.work[job, done[job]]:
                 ends = self.begins(state, job) + self.duration[job, done[job]]
                 if ends < soonest:
                     soonest, wanted = ends, self.machine[job, done[job]]
-        for job in range(len(done)):
+        for job in range(len(self.work)):
             work, at = self.work[job, done[job]], count
             is_rival = work > 0 and self.machine[job, done[job]] == wanted
             if is_rival and self.begins(state, job) < soonest:
@@ -55,24 +52,23 @@ class JobShop(NamedTuple):
                 moves[at], count = job, count + 1
         return count
 
-    def play(self, state: np.ndarray, job: int) -> None:
-        done, job_free, machine_free, load = self.rows(state)
-        machine, duration = self.machine[job, done[job]], self.duration[job, done[job]]
-        job_free[job] = machine_free[machine] = self.begins(state, job) + duration
-        load[machine] -= duration
-        done[job] += 1
+    def play(self, state: Any, job: int) -> None:
+        operation = state["done"][job]
+        machine, duration = self.machine[job, operation], self.duration[job, operation]
+        state["job_free"][job] = state["machine_free"][machine] = self.begins(state, job) + duration
+        state["load"][machine] -= duration
+        state["done"][job] += 1
 
-    def bound(self, state: np.ndarray) -> float:
+    def bound(self, state: Any) -> float:
         """No job and no machine can end before its work is done."""
-        done, job_free, machine_free, load = self.rows(state)
         end = 0
-        for job in range(len(done)):
-            end = max(end, job_free[job] + self.work[job, done[job]])
-        for machine in range(len(load)):
-            end = max(end, machine_free[machine] + load[machine])
+        for job in range(len(self.work)):
+            end = max(end, state["job_free"][job] + self.work[job, state["done"][job]])
+        for machine in range(MACHINES):
+            end = max(end, state["machine_free"][machine] + state["load"][machine])
         return -end
 
-    def score(self, state: np.ndarray) -> float:
+    def score(self, state: Any) -> float:
         return self.bound(state)
 
     def report(self, path: list[int]) -> list[list[int]]:
@@ -100,6 +96,8 @@ def from_rows(rows: np.ndarray) -> JobShop:
     machine, duration = rows[:, ::2].copy(), rows[:, 1::2].copy()
     if duration.min() < 1 or (np.sort(machine) != np.arange(machine.shape[1])).any():
         raise nsearch.InputError("expected each job on each machine once, for a duration from 1")
+    if len(rows) > JOBS or machine.shape[1] > MACHINES or duration.sum() >= 2**31:
+        raise nsearch.InputError(f"expected up to {JOBS} jobs, {MACHINES} machines and 2e9 of work")
     work = np.pad(duration[:, ::-1].cumsum(1)[:, ::-1], [(0, 0), (0, 1)])
     return JobShop(machine, duration, work, machine.size, len(rows))
 
