@@ -206,9 +206,10 @@ experiments:
     algorithms: [ilds, nmcs, gnrpa, uct, beam, best_first]
     levels: null
     parameters: {}
-    max_nodes: 1000000
+    max_nodes: 300000
   jobshop_rivals:
     <<: *rivals
+    algorithms: [ilds, nmcs, uct, best_first]
     problem: ../examples/jobshop.py:shop
     instances: [ft06, ft10, ft20,
       la01, la02, la03, la04, la05, la06, la07, la08, la09, la10, la11, la12, la13, la14, la15,
