@@ -135,14 +135,14 @@ def rna() -> Iterator[Case]:
 
 def snake() -> Iterator[Case]:
     """A dimension has one instance, so each seed gives its heuristic another order of ties."""
-    for dimension, seed in product((8, 9), range(1, 51)):
+    for dimension, seed in product((8, 9), range(1, 41)):
         yield Case(f"{dimension} {seed}", "snake", dimension, seed=seed)
 
 
 def squares() -> Iterator[Case]:
     options = {"sym": True, "mac": True, "propagation": "lazy"}
-    for order, seed in product((8, 9), range(1, 41)):
-        yield Case(f"{order} {seed}", "graeco-latin", order, 2, options, seed)
+    for seed in range(1, 101):
+        yield Case(f"8 {seed}", "graeco-latin", 8, 2, options, seed)
 
 
 def trees() -> Iterator[Case]:
