@@ -1,8 +1,8 @@
 """Records what notebook 09 needs beyond its grids of searches, into data/recorded/why/.
 
-    python studies/why.py [survey] [map] [knapsack]
+    python studies/why.py [survey] [map] [knapsack] [examples]
 
-`survey` takes about 10 CPU minutes, `map` 5 and `knapsack` 1.
+`survey` takes about 10 CPU minutes, `map` 5, and the others 1 each.
 """
 
 import sys
@@ -128,6 +128,24 @@ def knapsack() -> Iterator[pd.DataFrame]:
         yield labelled(nsearch.survey(KNAPSACK, size), values="estimated", instance=size, **scores)
 
 
+def examples() -> Iterator[pd.DataFrame]:
+    """Small or other instances than those on which the predictions are tested."""
+
+    def maker(name: str) -> Any:
+        return plugins.find(str(ROOT / "examples" / name))
+
+    for seed in range(1001, 1021):
+        rng = np.random.default_rng(seed)
+        jobs = [np.ravel([rng.permutation(5), rng.integers(1, 100, 5)], "F") for _ in range(10)]
+        problems = {
+            "samegame": (maker("samegame.py:game")(rng.integers(4, size=(9, 9))), "ns", 1),
+            "jobshop": (maker("jobshop.py:from_rows")(np.array(jobs)), "ns", 2),
+            "partition": (maker("partition.py:drawn")(seed, 22, 9), *EXACT),
+        }
+        for name, (problem, *judge) in problems.items():
+            yield labelled(nsearch.survey(problem, None, *judge), problem=name, seed=seed)
+
+
 def labelled(rows: pd.DataFrame, **labels: Any) -> pd.DataFrame:
     return pd.DataFrame(labels, index=rows.index).join(rows.round(6))
 
@@ -136,6 +154,7 @@ STUDIES: dict[str, Callable[[], Iterator[pd.DataFrame]]] = {
     "survey": survey,
     "map": made_up_map,
     "knapsack": knapsack,
+    "examples": examples,
 }
 
 if __name__ == "__main__":
