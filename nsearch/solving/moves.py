@@ -12,6 +12,8 @@ from nsearch.errors import InputError
 
 
 def moves_of(model: Any, path: Path) -> list[Any]:
+    if not hasattr(model, "nsearch_move"):  # a method's own model, which has no tree to walk
+        return []
     if is_compiled(model):  # its moves mean the same in any state
         shown = (model.nsearch_move(None, move) for move in path)
         return [move.item() if isinstance(move, np.generic) else move for move in shown]
