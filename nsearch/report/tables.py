@@ -35,7 +35,7 @@ class Cell(NamedTuple):
 @dataclass(repr=False)
 class Table:
     caption: str
-    header: Sequence[str]
+    header: Sequence[str | Cell]
     rows: Sequence[Sequence[Any]]  # of cells, or of anything that prints
     labels: int = 1  # the columns of text, on the left
 
