@@ -5,10 +5,12 @@ import html
 import os
 import re
 import shutil
+import socket
 import subprocess
 import sys
+import time
 from pathlib import Path
-from urllib.parse import unquote
+from urllib.parse import unquote, urlsplit
 
 import nbformat
 import pytest
@@ -262,6 +264,15 @@ def test_nothing_is_cut_off_or_faint_on_a_desktop_or_a_phone(report, page):
     assert faults == {}
 
 
+def wait_until_it_listens(port):
+    """The lab prints its address a moment before it opens the port."""
+    for _ in range(300):
+        with socket.socket() as probe:
+            if probe.connect_ex(("127.0.0.1", port)) == 0:
+                return
+        time.sleep(0.1)
+
+
 def test_in_the_lab_the_notebooks_reach_the_figures_and_the_manual(page, tmp_path):
     words = [sys.executable, "-m", "jupyterlab", "--config", "workflow/lab/config.py"]
     assert " ".join(words[2:]) in (ROOT / "Makefile").read_text()
@@ -273,6 +284,7 @@ def test_in_the_lab_the_notebooks_reach_the_figures_and_the_manual(page, tmp_pat
             addresses = (re.search(r"http://127\S*token=\w+", line) for line in lab.stderr)
             address = next(filter(None, addresses))[0]
             assert "/lab/tree/notebooks/00_verdict.ipynb?" in address
+            wait_until_it_listens(urlsplit(address).port)
             for file in ("figures/figure_verdict.png", "docs/glossary.md"):
                 answer = page.request.get(re.sub(r"lab/[^?]*", f"files/{file}", address))
                 assert answer.body() == (ROOT / file).read_bytes()

@@ -112,7 +112,7 @@ class Table:
 
     def _repr_html_(self) -> str:
         header, *rows = self.lines(html_text, "<b>…</b>")
-        labels = [html.escape(str(name)) for name in self.header]
+        labels = [html.escape(cell.text) for cell in next(self.cells())]
         wordy = any(len(cell.text) > 48 for row in self.cells() for cell in row)
 
         def row(tag: str, texts: list[str]) -> str:
