@@ -3,7 +3,7 @@
     git worktree add ../release-1.1 cb59412
     python benchmarks/rna.py ../release-1.1
 
-It takes about 5 minutes, and keeps every time in benchmarks/results/. All are CPU seconds, and the
+It takes about 5 minutes, and keeps every time in benchmarks/measured/. All are CPU seconds, and the
 two sides of each ratio alternate. A whole `solve` includes reading the puzzle and the final check.
 """
 
@@ -17,13 +17,11 @@ from pathlib import Path
 from random import Random
 from typing import Any
 
-import pandas as pd
+from timing import kept
 
 import nsearch
-from nsearch.experiments.records import cpu
 from nsearch.problems.rna.vienna import MODELS, fold_compound
 
-RESULTS = Path(__file__).parent / "results"
 EVERY = 5  # of the puzzles, in order of length, whose solves are timed
 # Both releases run this. It solves each puzzle that it reads, and prints what that took.
 SERVER = """
@@ -92,16 +90,14 @@ def solves(release: Path) -> Iterator[dict[str, Any]]:
             yield case | {"theirs": theirs, "ours": ours}
 
 
-def kept(name: str, rows: Iterator[dict[str, Any]]) -> pd.DataFrame:
-    times = pd.DataFrame(rows).round(6).assign(cpu=cpu())
-    RESULTS.mkdir(exist_ok=True)
-    times.to_csv(RESULTS / f"{name}.csv", index=False, lineterminator="\n")
-    return times.assign(ratio=times.theirs / times.ours)
+def report(name: str, rows: Iterator[dict[str, Any]], *groups: str) -> None:
+    times = kept(name, rows).eval("ratio = theirs / ours")
+    ratios = times.groupby(list(groups)).ratio if groups else times.ratio
+    print(ratios.agg(["count", "median", "min", "max"]).round(1), flush=True)
 
 
 if __name__ == "__main__":
     if len(sys.argv) != 2:
         sys.exit(__doc__)
-    summary = ["count", "median", "min", "max"]
-    print(kept("rna_folds", folds()).groupby(["energy", "kind"]).ratio.agg(summary).round())
-    print(kept("rna_solves", solves(Path(sys.argv[1]))).ratio.agg(summary).round())
+    report("rna_folds", folds(), "energy", "kind")
+    report("rna_solves", solves(Path(sys.argv[1])))

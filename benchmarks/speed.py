@@ -1,22 +1,23 @@
-"""How fast the searches run on this machine, which should be otherwise idle.
+"""How fast the searches run on this machine. For `threads`, it must be otherwise idle.
 
     python benchmarks/speed.py [own] [heuristic] [threads] [compiled] [growth] [start]
 
-It prints Markdown tables: those of docs/performance.md. A ratio is the median over pairs of runs
-that alternate, since a machine's speed drifts.
+It prints Markdown tables for docs/performance.md, and keeps every time in benchmarks/measured/.
+All but those of `threads` are CPU seconds. A ratio is the median over pairs of runs that
+alternate, since a machine's speed drifts.
 """
 
 import os
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Callable
 from functools import partial
 from statistics import median
 from typing import Any
 
 import numpy as np
+from timing import kept
 
 import nsearch
 from nsearch.experiments.records import cpu
@@ -26,9 +27,18 @@ from nsearch.report import look
 from nsearch.report.tables import Table
 
 CORES = os.cpu_count() or 1
-solve = partial(nsearch.solve, progress=False)
+TIMES: list[dict[str, Any]] = []  # of the part in hand
 Search = Callable[[], nsearch.Result]
 Pairs = list[tuple[nsearch.Result, nsearch.Result]]
+
+
+def solve(*arguments: Any, cpu_time: bool = True, **settings: Any) -> nsearch.Result:
+    result = nsearch.solve(*arguments, cpu_time=cpu_time, progress=False, **settings)
+    named = (f"{name}={getattr(value, '__name__', value)}" for name, value in settings.items())
+    row = {name: getattr(result, name) for name in ("problem", "instance", "algorithm", "level")}
+    row["settings"] = " ".join(each for each in named if not each.startswith("level="))
+    TIMES.append(row | {name: getattr(result, name) for name in ("playouts", "steps", "seconds")})
+    return result
 
 
 def alternate(first: Search, second: Search, count: int = 5) -> Pairs:
@@ -64,7 +74,7 @@ def own() -> Table:
         fast = ratios(alternate(partial(search, "lds"), mine), step_rate)
         rows.append([f"{problem} {instance}", *printed, fast[0]])
     caption = "A user's compiled LDS(3): its steps a second over those of the built-in."
-    return Table(caption, ["", "Without shortcuts", "Range", "With shortcuts"], rows)
+    return Table(caption, ["", "Against the printed LDS", "Range", "Against the fast form"], rows)
 
 
 def fewest_onward(problem: Any, state: Any, move: int) -> int:
@@ -115,7 +125,7 @@ def threads() -> Table:
         ("snake", 9, "ns", 2),
         ("snake", 11, "lds", 1),
     ]:
-        search = partial(solve, problem, instance, algorithm, level)
+        search = partial(solve, problem, instance, algorithm, level, cpu_time=False)
         pairs = alternate(search, partial(search, threads=CORES), 3)
         found = ratios(pairs, lambda result: 1 / result.seconds)
         name = f"{problem} {instance} {look.name(algorithm, level)}"
@@ -153,17 +163,18 @@ def growth() -> Table:
 
 def start() -> Table:
     def seconds(command: str, cache: str) -> float:
-        began, words = time.perf_counter(), [sys.executable, "-m", *command.split()]
+        began, words = sum(os.times()[2:4]), [sys.executable, "-m", *command.split()]
         environment = os.environ | {"NUMBA_CACHE_DIR": cache}
         subprocess.run(words, check=True, capture_output=True, env=environment)
-        return time.perf_counter() - began
+        TIMES.append({"command": command, "seconds": sum(os.times()[2:4]) - began})
+        return TIMES[-1]["seconds"]
 
     rows = []
     for words in ("--help", "solve snake 8 --algorithm ns", "solve snake 8 --algorithm dds"):
         with tempfile.TemporaryDirectory() as cache:
             cold, *warm = (seconds(f"nsearch {words}", cache) for _ in range(4))
         rows.append([f"nsearch {words}", f"{cold:.2f}", f"{min(warm):.2f}"])
-    return Table("Seconds for the whole command.", ["", "The first time", "Later"], rows)
+    return Table("CPU seconds for the whole command.", ["", "The first time", "Later"], rows)
 
 
 PARTS: dict[str, Callable[[], Table]] = {
@@ -175,7 +186,9 @@ if __name__ == "__main__":
         sys.exit(__doc__)
     print(f"{cpu()}, {CORES} cores\n")
     for name in sys.argv[1:] or PARTS:
+        TIMES.clear()
         try:
             print(PARTS[name]().markdown(), flush=True)
+            kept(f"speed_{name}", TIMES)
         except nsearch.InputError as error:
             print(f"Skipped {name}: {error}\n")
