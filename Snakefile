@@ -94,15 +94,18 @@ use rule notebook as notebook_07_beyond with:
     log: log_of("07_beyond")
 
 use rule notebook as notebook_08_your_problem with:
-    input: reads("08_your_problem", "tree", "examples")
-    output: **writes("08_your_problem")
+    input: reads("08_your_problem", "samegame_published", "samegame_rivals", "jobshop_rivals", "examples")
+    output:
+        **writes("08_your_problem", "table_samegame", "figure_samegame_ranks", "table_jobshop",
+                 runs_examples=["samegame_published", "samegame_rivals", "jobshop_rivals"])
     log: log_of("08_your_problem")
 
 use rule notebook as notebook_09_why_ns_wins with:
     input: reads("09_why_ns_wins", "causes_*", "snake")
     output:
         **writes("09_why_ns_wins", "figure_why_heuristic", "figure_why_causes", "figure_why_map",
-                 "table_why_causes", runs_why_causes=["causes_*"])
+                 "table_why_causes", "table_why_shares", "table_why_tests", "table_why_predictions",
+                 runs_why_causes=["causes_*"])
     log: log_of("09_why_ns_wins")
 
 use rule notebook as notebook_10_audit with:
