@@ -2,13 +2,14 @@
 
     python benchmarks/rivals.py
 
-It takes about 3 minutes, most of them to compile, and keeps every time in benchmarks/measured/.
+It takes about 2 minutes, most of them to compile, and keeps every time in benchmarks/measured/.
 The times are CPU seconds. The two sides alternate, and must reach the same score.
 """
 
 import sys
 import time
 from collections.abc import Iterator
+from importlib.util import module_from_spec, spec_from_file_location
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -17,29 +18,29 @@ import by_hand
 from timing import kept
 
 import nsearch
-from nsearch.compiling.kernels import copy_of
 
-SHOP = f"{Path(__file__).parents[1]}/examples/jobshop.py:shop"
-# A user's rules always have their indices checked. In this row, so has the hand-written loop.
-CHECKED = "job shop ft10, both checked"
+SHOPS = Path(__file__).parents[1] / "examples/jobshop.py"
 PROBLEMS = {
     "snake 10": ("snake", 10),
     "tsptw rc_204.1": ("tsptw", "rc_204.1"),
-    "job shop ft10": (SHOP, "ft10"),
-    CHECKED: (SHOP, "ft10"),
+    "job shop ft10": (f"{SHOPS}:shop", "ft10"),
 }
 NODES = {"ilds": 3_000_000, "uct": 1_000_000, "best_first": 1_000_000}
 PAIRS = 5
 
 
+def separate_shop(name: str) -> Any:
+    """From a second import. The package would not copy and check methods that Numba has met."""
+    spec: Any = spec_from_file_location("shops_by_hand", SHOPS)
+    spec.loader.exec_module(module := module_from_spec(spec))
+    return module.shop(name)
+
+
 def pairs() -> Iterator[dict[str, Any]]:
+    shop = separate_shop("ft10")
     for (algorithm, budget), name in product(NODES.items(), PROBLEMS):
         (instance,), loop = nsearch.load(*PROBLEMS[name]), getattr(by_hand, algorithm)
-        model = instance.model(None)
-        if name == CHECKED:
-            checked: Any = copy_of(type(model), "checked", False)
-            checked.start = type(model).start  # which runs as Python
-            model = checked(*model)
+        model = shop if name.startswith("job shop") else instance.model(None)
         loop(model, 1000)  # which compiles it
         for _ in range(PAIRS):
             began = time.process_time()
