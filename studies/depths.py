@@ -1,7 +1,7 @@
 """Where does NS's rule pay? Records notebook 09's experiment, into data/recorded/why/.
 
-    python -m studies.depths tsptw generated rna snake squares trees
-    python -m studies.depths samegame jobshop partition
+    python studies/depths.py tsptw generated rna snake squares trees
+    python studies/depths.py samegame jobshop partition
 
 Each name is a set of instances, gets a file, and takes a few CPU minutes. Every search goes through
 `solve`, so its solution passes the problem's checker. No budget is in seconds, so a rerun gives the
@@ -21,7 +21,6 @@ import numpy as np
 import pandas as pd
 
 import nsearch
-from benchmarks import planted
 from nsearch import plugins
 
 ROOT = Path(__file__).parent.parent
@@ -81,15 +80,14 @@ def placements(widths: np.ndarray, rng: np.random.Generator) -> Iterator[tuple[s
         yield "first", share, depths < count
         yield "last", share, depths >= length - count
         yield "random", share, np.isin(depths % length, drawn[:count])
-    # The tree is wider near the root, so the first third holds more than a third of the choices.
-    choices = (widths - 1)[: max(1, round(length / 3))].sum()
-    count = 1 + np.searchsorted((widths - 1)[drawn].cumsum(), choices)
-    yield "random, as many choices", "a third", np.isin(depths % length, drawn[:count])
+        # The tree is wider near the root, so the first depths hold more choices than others.
+        enough = 1 + np.searchsorted((widths - 1)[drawn].cumsum(), (widths - 1)[:count].sum())
+        yield "random, as many choices", share, np.isin(depths % length, drawn[:enough])
 
 
 def rows_of(case: Case) -> Iterator[dict[str, Any]]:
     rng = np.random.default_rng(zlib.crc32(case.name.encode()))
-    solve = partial(nsearch.solve, case.problem, case.instance, seed=case.seed, **case.options)
+    solve: Any = partial(nsearch.solve, case.problem, case.instance, seed=case.seed, **case.options)
 
     def row(equal: str, where: str, share: str, result: nsearch.Result) -> dict[str, Any]:
         labels = {"instance": case.name, "equal": equal, "where": where, "share": share}
@@ -116,6 +114,10 @@ def rows_of(case: Case) -> Iterator[dict[str, Any]]:
         yield row("nodes", name, "built in", solve(name, max_nodes=budget))
 
 
+def found(name: str) -> Any:
+    return plugins.find(str(ROOT / name))
+
+
 def tsptw() -> Iterator[Case]:
     for name in pd.read_csv(ROOT / "data/field/tsptw.csv").instance:
         yield Case(name, "tsptw", name)
@@ -123,8 +125,9 @@ def tsptw() -> Iterator[Case]:
 
 def generated() -> Iterator[Case]:
     """30 customers, with windows around a hidden tour that is on time."""
+    planted, load = found("benchmarks/planted.py:planted"), found("benchmarks/planted.py:load")
     for seed, (width, _) in enumerate(product((150, 300, 450, 600), range(25)), 1):
-        yield Case(f"{width} {seed}", planted.load(planted.planted(31, "random", width, seed)))
+        yield Case(f"{width} {seed}", load(planted(31, "random", width, seed)))
 
 
 def rna() -> Iterator[Case]:
@@ -147,28 +150,24 @@ def squares() -> Iterator[Case]:
 
 def trees() -> Iterator[Case]:
     """A check of the experiment itself: on these we know where the heuristic errs."""
-    tree = plugins.find(f"{ROOT / 'data/examples/made_up_tree.py'}:made_up_tree")
+    tree = found("data/examples/made_up_tree.py:made_up_tree")
     for (where, tilt), seed in product({"early": -5, "even": 0, "late": 5}.items(), range(1, 101)):
         yield Case(f"{where} {seed}", tree(errors=6, tilt=tilt, alike=0.8, seed=seed))
 
 
-def example(name: str) -> Any:
-    return plugins.find(str(ROOT / "examples" / name))
-
-
 def samegame() -> Iterator[Case]:
     for number in range(1, 21):
-        yield Case(str(number), example("samegame.py:board")(number), level=1)
+        yield Case(str(number), found("examples/samegame.py:board")(number), level=1)
 
 
 def jobshop() -> Iterator[Case]:
     for name in ("ft06", "ft10", "ft20", *(f"la{number:02}" for number in range(1, 26))):
-        yield Case(name, example("jobshop.py:shop")(name))
+        yield Case(name, found("examples/jobshop.py:shop")(name))
 
 
 def partition() -> Iterator[Case]:
     for seed in range(1, 101):
-        yield Case(str(seed), example("partition.py:drawn")(seed))
+        yield Case(str(seed), found("examples/partition.py:drawn")(seed))
 
 
 SETS: dict[str, Callable[[], Iterator[Case]]] = {

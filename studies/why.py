@@ -137,7 +137,7 @@ def examples() -> Iterator[pd.DataFrame]:
     for seed in range(1001, 1021):
         rng = np.random.default_rng(seed)
         jobs = [np.ravel([rng.permutation(5), rng.integers(1, 100, 5)], "F") for _ in range(10)]
-        problems = {
+        problems: dict[str, Any] = {
             "samegame": (maker("samegame.py:game")(rng.integers(4, size=(9, 9))), "ns", 1),
             "jobshop": (maker("jobshop.py:from_rows")(np.array(jobs)), "ns", 2),
             "partition": (maker("partition.py:drawn")(seed, 22, 9), *EXACT),
