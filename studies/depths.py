@@ -71,8 +71,13 @@ def placements(widths: np.ndarray, rng: np.random.Generator) -> Iterator[tuple[s
     `widths` are those along the heuristic's own path. A search may go deeper, and those depths
     count among the last.
     """
-    length = len(widths)
+    length, choices = len(widths), widths - 1
     depths, drawn = np.arange(LONGEST * length), rng.permutation(length)
+
+    def holding(wanted: int, candidates: np.ndarray) -> np.ndarray:
+        """The first of these depths that hold so many choices between them, or else all."""
+        return candidates[: 1 + np.searchsorted(choices[candidates].cumsum(), wanted)]
+
     yield "nowhere", "none", depths < 0
     yield "everywhere", "all", depths >= 0
     for share, fraction in SHARES.items():
@@ -81,8 +86,12 @@ def placements(widths: np.ndarray, rng: np.random.Generator) -> Iterator[tuple[s
         yield "last", share, depths >= length - count
         yield "random", share, np.isin(depths % length, drawn[:count])
         # The tree is wider near the root, so the first depths hold more choices than others.
-        enough = 1 + np.searchsorted((widths - 1)[drawn].cumsum(), (widths - 1)[:count].sum())
-        yield "random, as many choices", share, np.isin(depths % length, drawn[:enough])
+        wanted = choices[:count].sum()
+        chosen = holding(wanted, drawn)
+        yield "random, as many choices", share, np.isin(depths % length, chosen)
+        if fraction < 1 / 2:  # those overlap the first depths, and these do not
+            chosen = holding(wanted, drawn[drawn >= count])
+            yield "later, as many choices", share, np.isin(depths % length, chosen)
 
 
 def rows_of(case: Case) -> Iterator[dict[str, Any]]:
