@@ -5,6 +5,7 @@ import tempfile
 from pathlib import Path
 
 import pytest
+import tqdm  # noqa: F401  It reads TQDM_DISABLE once, so it must come before any notebook
 from hypothesis import HealthCheck, settings
 
 from nsearch import datasets
@@ -32,6 +33,14 @@ def pytest_configure(config):
 def pytest_collectstart(collector):
     if hasattr(collector, "skip_compare"):  # a notebook, which shows a bar on a slow machine
         collector.skip_compare += ("stderr",)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_setup(item):
+    """A notebook's kernel must show no progress bar, which its committed outputs lack."""
+    os.environ.pop("TQDM_DISABLE", None)
+    if item.path.suffix == ".ipynb":
+        os.environ["TQDM_DISABLE"] = "1"
 
 
 def pytest_collection_modifyitems(items):

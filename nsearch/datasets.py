@@ -3,6 +3,7 @@
 import hashlib
 import os
 import time
+import warnings
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -46,7 +47,8 @@ def fetch(name: str, download: bool = True) -> Path:
         if (mirror / name).is_file():
             return checked(mirror / name, name)
 
-    import pooch  # slow to import, and a mirror makes it needless
+    with warnings.catch_warnings(action="ignore"):  # in Jupyter it asks for widgets that we lack
+        import pooch  # slow to import, and a mirror makes it needless
 
     cached = Path(os.environ.get("NSEARCH_CACHE") or pooch.os_cache("nsearch")) / name
     if cached.is_file():

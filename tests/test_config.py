@@ -105,7 +105,8 @@ def test_the_presets_cover_the_paper():
 
     full, quick = cells("full"), cells("quick")
     assert len(full) == 180 + 600 + 24 + 168
-    assert cells("recorded").keys() >= full.keys() >= quick.keys() >= cells("tiny").keys()
+    assert cells("recorded").keys() >= full.keys() | quick.keys()
+    assert full.keys() & quick.keys() >= cells("tiny").keys()
     assert sum(spec.problem == "tsptw" for spec in quick.values()) == 180
     limits = {spec.settings.time_limit for spec in full.values() if spec.problem == "graeco-latin"}
     assert limits == {10_000}

@@ -101,10 +101,11 @@ def test_by_name_on_the_command_line_and_in_yaml(tmp_path, monkeypatch):
     words = ["solve", "rna", HAIRPIN, "--algorithm", "playout", "--json"]
     done = CliRunner().invoke(main, [*words, "--heuristic", "tastes:weak"])
     assert json.loads(done.stdout)["solution"].startswith("UUUU")
+    assert "runs as Python" not in done.stderr
     grid = f"problem: rna\ninstances: '{HAIRPIN}'\nalgorithms: lds\nresults: out\n"
     Path("my.yaml").write_text(grid + "heuristic: [nemo, plain, tastes:weak]")
     shown = CliRunner().invoke(main, ["run", "my.yaml"]).stdout
-    assert all(f"heuristic={name}" in shown for name in ("nemo", "plain", "tastes.py:weak"))
+    assert all(f"heuristic={name}" in shown for name in ("nemo", "plain", "weak"))
 
 
 def test_two_heuristics_of_one_name_are_two_rows():

@@ -26,6 +26,7 @@ from nsearch.solving import methods
 from workflow.index import PAPERS, TEMPLATE
 
 SUFFIXES = {"table": ("csv", "md", "tex"), "figure": ("png", "pdf"), "runs": ("csv",)}
+ARTICLE, APPENDIX = "00_verdict", "10_audit"
 # The manual, the site's own code, and the source files that a page may link to.
 IN_THE_SITE = ("docs/*.md", "workflow/site/**/*.*", "nsearch/**/*.py", "examples/*.*", "config/*.*")
 
@@ -56,6 +57,8 @@ class Pages:
         self.grids = configs.read_yaml(self.root / GRIDS)["experiments"]
         self.known = {path.stem: path for path in files_in(self.root, "notebooks/[0-9]*.ipynb")}
         self.wanted = list(self.known if config.notebooks == "all" else config.notebooks)
+        if ARTICLE in self.wanted and APPENDIX in self.known.keys() - self.wanted:
+            self.wanted.append(APPENDIX)  # it draws the article's chart, and writes its tables
         for name in (*self.wanted, *config.parameters):
             one_of("notebook", name, self.known)
         self.jobs: dict[str, Page] = {}

@@ -96,8 +96,9 @@ def number(rating: Any) -> float:
 @overload(number, jit_options=PART)
 def compiled_number(rating):  # type: ignore[no-untyped-def]
     def checked(rating):  # type: ignore[no-untyped-def]
-        if math.isnan(float(rating)):
+        value = float(1 * rating)  # Numba has no float() of a bool
+        if math.isnan(value):
             raise InputError("the heuristic returns nan, expected a number")
-        return float(rating)
+        return value
 
     return checked

@@ -24,6 +24,13 @@ def rating(model: Any, state: State, move: int) -> float:
     return model.nsearch_heuristic(model.nsearch_facts(state), state, move)
 
 
+def in_python(model: Any, state: State, move: int) -> float:
+    try:
+        return rating(model, state, move)
+    except OverflowError:  # NumPy refuses an integer that compiled code would wrap round
+        return math.inf
+
+
 def compare_heuristic(run: Run, model: Any, heuristic: Any) -> None:
     state, moves = model.start(), np.zeros(buffer_size(model) + 1, np.int64)
     compiled = run.kernel(rating, model, state, 0, allocates=True)
@@ -32,7 +39,7 @@ def compare_heuristic(run: Run, model: Any, heuristic: Any) -> None:
         for _ in range(DEPTHS):
             count = model.nsearch_own_moves(state, moves)
             for move in moves[: min(count, MOVES) if count > 1 else 0].tolist():
-                fast, slow = compiled(model, state, move), rating(model, state, move)
+                fast, slow = compiled(model, state, move), in_python(model, state, move)
                 is_repeatable = fast == compiled(model, state, move)  # chance cannot be compared
                 if is_repeatable and not math.isclose(fast, slow, rel_tol=1e-6, abs_tol=1e-9):
                     fault = (

@@ -31,8 +31,9 @@ def conclude(run: Run, instance: Instance, algorithm: Any, level: Any, status: s
     history = tuple(Point(min(n, counts[0]), min(t, counts[3]), s) for n, t, s in run.history)
     details = instance.details(solution) if instance.details else {}
     details |= getattr(model, "details", {}) if instance.check else {}
-    found = (status, score + 0.0, solution, *counts)
-    return Result(*names, *found, instance, history, details, run.nodes, moves_of(model, path))
+    found: tuple[Any, ...] = (*names, status, score + 0.0, solution, *counts)
+    more: tuple[Any, ...] = (instance, history, details, run.nodes, moves_of(model, path))
+    return Result(*found, *more)
 
 
 def report(run: Run, model: Any, path: Path) -> Any:

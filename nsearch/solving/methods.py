@@ -60,7 +60,7 @@ def check_parameter(algorithm: str, parameter: inspect.Parameter, value: Any) ->
     if isinstance(parameter.default, bool):
         right, expected = isinstance(value, bool), "true or false"
     elif parameter.name in ("start", "stop"):  # depths
-        right, expected = isinstance(value, Integral) and 0 <= value < 2**63, "a depth from 0"
+        right, expected = isinstance(value, Integral) and 0 <= int(value) < 2**63, "a depth from 0"
     elif isinstance(parameter.default, int):
         right, expected = isinstance(value, Integral) and int(value) > 0, "a whole number above 0"
     else:

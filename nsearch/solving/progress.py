@@ -37,9 +37,8 @@ def new_bar(**settings: Any) -> Any:
     """A progress bar that leaves nothing behind."""
     from tqdm import tqdm
 
-    in_jupyter = {"ipykernel", "IPython"} <= sys.modules.keys() and sys.modules[
-        "IPython"
-    ].get_ipython()
+    has_kernel = {"ipykernel", "IPython"} <= sys.modules.keys()
+    in_jupyter = has_kernel and sys.modules["IPython"].get_ipython()
     return tqdm(file=CellLine() if in_jupyter else None, leave=False, **settings)
 
 
