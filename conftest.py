@@ -1,6 +1,7 @@
 """Settings that the tests and nbval share."""
 
 import os
+import signal
 import tempfile
 from pathlib import Path
 
@@ -14,6 +15,7 @@ ROOT = Path(__file__).parent
 MIRRORS = os.pathsep.join(str((ROOT / mirror).resolve()) for mirror in datasets.mirrors())
 RESULTS = tempfile.TemporaryDirectory()  # so that no test sees this machine's records
 os.environ.update(NSEARCH_OFFLINE="1", NSEARCH_DATA=MIRRORS, NSEARCH_RESULTS=RESULTS.name)
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits "ignore"
 
 settings.register_profile(
     "seeded",

@@ -162,7 +162,7 @@ def test_a_second_interrupt_stops_a_loop(capsys):
     statuses = []
     with pytest.raises(KeyboardInterrupt, match="second interrupt") as stopped:
         for _ in range(5):
-            statuses.append(nsearch.solve(Ragged([1, 2]), None, impatient, 1).status)
+            statuses.append(nsearch.solve(Ragged([1, 2]), None, impatient, 1, time_limit=9).status)
     assert statuses == ["interrupted"] and "Interrupt again" in capsys.readouterr().err
     assert len(stopped.value._render_traceback_()) == 1
 

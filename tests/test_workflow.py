@@ -56,7 +56,16 @@ def finish(process, status=0):
 def project(tmp_path):
     """A copy that a test may edit. The package is a link, and so shares its compiled kernels."""
     (tmp_path / "nsearch").symlink_to(ROOT / "nsearch")
-    for name in ("notebooks", "config", "data", "docs", "profiles", "workflow"):
+    for name in (
+        "notebooks",
+        "config",
+        "data",
+        "docs",
+        "profiles",
+        "workflow",
+        "examples",
+        "studies",
+    ):
         shutil.copytree(ROOT / name, tmp_path / name)
     shutil.copy(ROOT / "Snakefile", tmp_path)
     return tmp_path
