@@ -22,7 +22,7 @@ paper: .venv/installed
 	$(RUN) workflow.homeless $(WHERE) --config preset="$$PRESET"
 
 test: .venv/installed
-	$(RUN) pytest --nbval --nbval-current-env --numprocesses 2 --dist loadscope
+	$(RUN) pytest --nbval --nbval-current-env --numprocesses 2 --dist loadscope --no-loadscope-reorder
 
 approve: .venv/installed
 	$(RUN) workflow.approve

@@ -46,6 +46,7 @@ def pytest_runtest_setup(item):
 
 
 def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: item.path.name != "test_workflow.py")  # the longest file goes first
     if not datasets.missing(datasets.CHECKSUMS):
         return
     skip = pytest.mark.skip(reason="the benchmark files are missing: see docs/data.md")

@@ -42,7 +42,7 @@ experiments:
   ties_snake: {<<: *snake, instances: 8, seeds: 1..2}
   playouts_snake: &playouts {problem: snake, instances: 8, algorithms: ns, max_playouts: 1000, shortcuts: false}
   causes_snake: {<<: *playouts, seeds: 1..3}
-  choice_squares: {problem: graeco-latin, instances: 7..9, algorithms: rotate, time_limit: 1}
+  choice_squares: {problem: graeco-latin, instances: [7, 9], algorithms: rotate, time_limit: 1}
   beyond_tsptw: {problem: tsptw, instances: [rc_201.1, rc_205.1], algorithms: splice, time_limit: 10}
   beyond_families: {problem: tsptw, instances: N20ft301, algorithms: splice, seeds: 1, time_limit: 5}
   beyond_snake: {problem: snake, instances: 8, algorithms: anneal, seeds: 1, time_limit: 10}
