@@ -104,7 +104,7 @@ def test_the_tiny_preset_writes_everything_and_reruns_only_what_changes(project)
     for name in written:  # a picture's bytes depend on the machine's fonts and libraries
         if not name.endswith((".png", ".pdf")):
             assert (figures / name).read_text() == (ROOT / "figures" / name).read_text(), name
-    assert "<title>The verdict" in (report / "index.html").read_text()
+    assert "<h1>The verdict" in (report / "index.html").read_text()
     assert (report / "extending.html").is_file()
     check_links_and_pictures(report)
 
