@@ -156,6 +156,8 @@ def test_a_grid_has_the_same_rows_with_a_store_as_without(shop, seed):
         }
         shop.PRICES[0] = chance.choice([1, 9])
         plain, stored = (nsearch.grid(problem, **grid, store=each) for each in (None, "store"))
+        for runs in (plain, stored):  # on two threads, the work depends on which guesses were made
+            runs.loc[runs.threads > 1, ["playouts", "steps", "nodes"]] = 0
         pd.testing.assert_frame_equal(plain.drop(columns="seconds"), stored.drop(columns="seconds"))
 
 
