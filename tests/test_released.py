@@ -2,6 +2,7 @@
 
 import json
 import os
+import pkgutil
 import shutil
 import subprocess
 import sys
@@ -100,3 +101,8 @@ def test_a_released_store_is_reused_until_an_imported_constant_changes(
     (project / "sizes.py").write_text("ITEMS = 11  # a comment is no change")
     os.utime(project / "sizes.py", (4e9, 4e9))
     assert searches(project) == ((10, 0), [])
+
+
+@pytest.mark.parametrize("name", (RELEASED / "1.1/notebook_names.txt").read_text().split())
+def test_a_name_that_the_released_notebooks_use_is_still_there(name):
+    assert pkgutil.resolve_name(name) is not None

@@ -2,6 +2,7 @@
 
 import math
 from math import comb
+from pathlib import Path
 
 import pytest
 from hypothesis import given
@@ -9,6 +10,7 @@ from hypothesis import strategies as st
 from test_algorithms import Ragged, leaves, levels, ragged
 
 import nsearch
+from nsearch import plugins
 from nsearch.problems.tree import tree
 
 LEAVES = [5, 1, 4, 1, 5, 9, 2, 6, 5, 3, 5, 8, 9, 7, 9, 3, 2, 3, 8, 4, 6, 2, 6, 4, 3, 3, 8, 11, 2]
@@ -142,3 +144,13 @@ def test_the_blend_takes_the_rule_of_ns_from_start_up_to_stop():
     assert [blend(0, 0), blend(1, 2), blend(2, 3), blend(0, 1)] == [2, 5, 2, 7]
     with pytest.raises(nsearch.InputError, match="expected a depth from 0"):
         blend(-1, 2)
+
+
+@given(ragged, levels, st.integers(0, 3), st.integers(0, 5))
+def test_the_blend_of_the_study_is_the_packages(root, level, start, stop):
+    studied = plugins.find(f"{Path(__file__).parent.parent / 'studies/depths.py'}:blend_at")
+    mask = {"is_nested": [start <= depth < stop for depth in range(99)]}
+    theirs = nsearch.solve(Ragged(root), None, studied, level, parameters=mask)
+    depths = {"start": start, "stop": stop}
+    ours = nsearch.solve(Ragged(root), None, "blend", level, parameters=depths)
+    assert (theirs.solution, theirs.nodes) == (ours.solution, ours.nodes)

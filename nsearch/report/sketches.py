@@ -13,10 +13,8 @@ SHADES = ("#F0E442", "#56B4E9", "#E69F00", "#66CDAA", "#CC79A7")
 GRAY_CODE = (0, 1, 3, 2)  # neighbours in this order differ in one bit
 
 
-def shaded_square(rows: Any, shades: Any, title: str) -> look.Figure:
+def boxes(axes: Any, rows: Any, shades: Any, title: str) -> None:
     """A text in each box. Its shade is an index, or None."""
-    side = max(2.6, 0.55 * len(rows))
-    figure, (axes,) = look.panels(1, 1, (max(3.8, side), side + 0.2))
     for y, (texts, numbers) in enumerate(zip(rows, shades, strict=True)):
         for x, (text, number) in enumerate(zip(texts, numbers, strict=True)):
             colour = "#F3F3F3" if number is None else SHADES[number % len(SHADES)]
@@ -26,6 +24,20 @@ def shaded_square(rows: Any, shades: Any, title: str) -> look.Figure:
     axes.set(xlim=(0, len(rows[0])), ylim=(len(rows), 0), aspect="equal", xticks=[], yticks=[])
     axes.spines[:].set_visible(False)
     look.title(axes, title)
+
+
+def shaded_square(rows: Any, shades: Any, title: str) -> look.Figure:
+    side = max(2.6, 0.55 * len(rows))
+    figure, (axes,) = look.panels(1, 1, (max(3.8, side), side + 0.2))
+    boxes(axes, rows, shades, title)
+    return figure
+
+
+def spliced(tours: Mapping[str, Sequence[int]], sources: Any, title: str) -> look.Figure:
+    """A row of boxes for each tour. The notebooks of release 1.1 call it."""
+    figure, (axes,) = look.panels(1, 1, (7, 2.2))
+    boxes(axes, list(tours.values()), sources, title)
+    axes.set_yticks(np.arange(len(tours)) + 0.5, list(tours))
     return figure
 
 
