@@ -113,6 +113,24 @@ def test_parameters_are_checked_and_a_partial_gives_them_too():
         playouts("gnrpa", parameters={"iterations": 0})
 
 
+def on_even(node):
+    return node.playout() if node.terminal else on_odd(node.child(0))
+
+
+def on_odd(node):
+    return node.playout() if node.terminal else on_even(node.child(node.width - 1))
+
+
+@nsearch.compiled
+def alternating(node, level):
+    on_even(node)
+
+
+@both_ways
+def test_helpers_may_call_each_other(compile):
+    assert nsearch.solve(tree(4, 3), None, alternating, compile=compile).moves == [0, 2, 0, 2]
+
+
 PRICES = {0: 1.0}
 
 

@@ -1,5 +1,6 @@
 """Compiles a function into a kernel: machine code that releases the GIL, and is kept on disk."""
 
+import gc
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -53,6 +54,8 @@ def ready(function: Any, signature: Any, allocates: bool = False) -> str:
             kernel_cache.load(name)
     if name not in kernel_cache.LOADED:
         BUILDING.append(name)
+        was_collecting = gc.isenabled()
+        gc.disable()  # the compiler makes millions of objects, and keeps most of them
         try:
             built = build(function, signature, name, classes, allocates)
         except CompileError as error:
@@ -60,6 +63,8 @@ def ready(function: Any, signature: Any, allocates: bool = False) -> str:
             raise
         finally:
             BUILDING.remove(name)
+            if was_collecting:
+                gc.enable()
         kernel_cache.publish(name, built)
         if keeps:
             with suppress(*GONE):

@@ -74,9 +74,10 @@ def compilers() -> tuple[dict[str, Any], dict[str, Any]]:
     from numba.core import codegen, compiler, compiler_machinery, lowering, typed_passes
 
     class Part(codegen.JITCodeLibrary):
-        """Numba makes machine code of every function, though only the kernel's is ever run.
+        """Numba makes machine code of every function, with a copy of all that the function calls.
 
-        A part skips that, and is optimized once, inside its kernel. That halves the wait.
+        Only the kernel's is ever run. So a part is left as it is written, until a kernel asks for
+        it. It is then joined to all that it calls, and optimized once, inside that kernel.
         """
 
         codegen = SimpleNamespace(set_env=lambda *_: None)
@@ -84,18 +85,42 @@ def compilers() -> tuple[dict[str, Any], dict[str, Any]]:
         def add_ir_module(self, module: Any) -> None:
             self._final_module.link_in(binding.parse_assembly(str(module)))
 
-        def _optimize_final_module(self) -> None:
-            pass
-
-        def _finalize_final_module(self) -> None:
+        def finalize(self) -> None:
             self._finalized = True
 
         def get_pointer_to_function(self, name: str) -> int:
             return 0
 
+        def _get_module_for_linking(self) -> Any:
+            if self._shared_module is None:
+                self._shared_module = self.joined()
+            return self._shared_module
+
+        def joined(self) -> Any:
+            """The part, with one copy of each function that it reaches."""
+            reached: list[Any] = [self]
+            for library in reached:
+                if isinstance(library, Part):  # any other holds its callees already
+                    callees = dict.fromkeys(library._linking_libraries)
+                    reached += [callee for callee in callees if callee not in reached]
+            whole = self._final_module.clone()
+            for part in (each for each in reached[1:] if isinstance(each, Part)):
+                whole.link_in(part._final_module, preserve=True)
+            for other in (each for each in reached if not isinstance(each, Part)):
+                whole.link_in(other._get_module_for_linking(), preserve=True)
+            pointers = {variable.name for variable in whole.global_variables}
+            for function in whole.functions:
+                if not function.is_declaration and function.linkage == binding.Linkage.external:
+                    # Another part may bring the function too. It is dropped once it is inlined,
+                    # unless a mutual recursion calls it through a pointer.
+                    is_needed = codegen.RuntimeLinker.PREFIX + function.name in pointers
+                    function.linkage = "weak_odr" if is_needed else "linkonce_odr"
+            return whole
+
     class PartCompiler(compiler.Compiler):
         def define_pipelines(self) -> Any:
-            self.state.library = Part(self.state.targetctx.codegen(), "part")
+            if self.state.flags.no_cpython_wrapper:  # so only compiled code can call it
+                self.state.library = Part(self.state.targetctx.codegen(), "part")
             return super().define_pipelines()
 
     class TidyLower(lowering.Lower):
@@ -132,7 +157,7 @@ def compilers() -> tuple[dict[str, Any], dict[str, Any]]:
     class TidyLowering(typed_passes.NativeLowering):
         _name, lowering_class = "nsearch_tidy_lowering", TidyLower
 
-    class TidyCompiler(compiler.Compiler):
+    class TidyCompiler(PartCompiler):
         def define_pipelines(self) -> Any:
             (steps,) = super().define_pipelines()
             swap = {typed_passes.NativeLowering: TidyLowering}

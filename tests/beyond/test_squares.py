@@ -62,7 +62,7 @@ def test_a_starter_with_no_fixed_number_left_is_left_out():
 @pytest.mark.parametrize(
     ("order", "options"),
     [
-        *((order, {}) for order in (1, 2, 6, 10)),
+        *((order, {}) for order in (1, 2, 6, 11)),
         (14, {"var": "dom"}),
         (14, {"sym": True}),
         (14, {"mac": True}),
@@ -77,3 +77,10 @@ def test_small_orders_and_options_are_left_to_redraw(order, options, monkeypatch
     run, (instance,) = Run(), nsearch.load("graeco-latin", order, **options)
     rotate(run, instance)
     assert calls == [(run, instance)] and run.best is None
+
+
+@pytest.mark.parametrize("order", [4, 10])
+def test_a_small_even_order_gets_redraws_square_without_its_first_playout(order):
+    ours, older = (nsearch.solve("graeco-latin", order, name) for name in ("rotate", "redraw"))
+    assert ours.status == "solved" and ours.solution == older.solution
+    assert ours.playouts == older.playouts - 1

@@ -1,4 +1,4 @@
-"""The squares' default method: draw Latin squares until one of them has a mate."""
+"""A method for the squares: draw Latin squares until one of them has a mate."""
 
 from dataclasses import replace
 from typing import Any
@@ -30,5 +30,9 @@ def redraw(run: Run, instance: Instance) -> None:
         first_playout(run, cells(order))  # solves many odd orders, and leaves an answer
     if order > MAX_ORDER and not run.over():
         return raise_level(run, LDS, cells(order, mac=True, seed=run.seed))
+    until_a_mate(run, order)
+
+
+def until_a_mate(run: Run, order: int) -> None:
     while not run.over():
         ONE_THREAD(run, transversals(order, run.random.getrandbits(32)), order)

@@ -18,7 +18,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import combinations, islice, product
 
-from nsearch.beyond.graeco_latin.redraw import redraw
+from nsearch.beyond.graeco_latin.redraw import redraw, until_a_mate
 from nsearch.engine.run import Found, Path, Run
 from nsearch.problem import Instance
 from nsearch.problems.graeco_latin import OPTIONS
@@ -61,8 +61,11 @@ def rotate(run: Run, instance: Instance) -> None:
     """Each dead end counts as a playout. Small orders, and any option, are left to `redraw`."""
     order = instance.subject
     has_options = any(value != OPTIONS[name][0] for name, value in instance.options.items())
-    if order <= REDRAWN_UP_TO or has_options:
+    if has_options or order in NO_SQUARE:
         return redraw(run, instance)
+    if order <= REDRAWN_UP_TO:
+        # `redraw` first tries a playout that solves many odd orders, but is slow to compile.
+        return redraw(run, instance) if order % 2 else until_a_mate(run, order)
     model = rotation(order)
     for cells in fuller_squares(run, model):
         path = tuple(number for cell in cells for number in cell)
