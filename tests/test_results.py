@@ -91,6 +91,17 @@ def test_the_moves_of_a_result_lead_back_to_it(case):
     assert (again.solution, again.moves) == (found.solution, found.moves)
 
 
+def forever(root, level):
+    while True:
+        root.playout()
+
+
+@pytest.mark.parametrize("algorithm", ["gnrpa", forever])
+def test_max_nodes_ends_a_search_that_has_no_move_to_play(algorithm):
+    result = nsearch.solve(Ragged([3, 4]), None, algorithm, max_nodes=100, start=[0])
+    assert (result.score, result.nodes, result.playouts) == (3, 0, 101)
+
+
 def test_a_start_that_is_not_legal_names_its_move():
     with pytest.raises(nsearch.InputError, match="move 2 of start is 7, expected one of 0, 1, 2"):
         nsearch.solve(tree(4, 3, LEAVES), None, "ns", start=[0, 7])

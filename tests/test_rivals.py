@@ -5,7 +5,7 @@ from math import comb
 from pathlib import Path
 
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from test_algorithms import Ragged, leaves, levels, ragged
 
@@ -102,6 +102,42 @@ def test_best_first_prunes_and_still_proves_the_optimum(kind):
     assert (pruned.status, pruned.score) == ("complete", whole.score)
     assert whole.score == nsearch.solve(Steps(), None, "lds", 12).score
     assert pruned.nodes < whole.nodes / 2
+
+
+class Sack:
+    """A state is (the items seen, their weight, their value). It has a key, but no guide."""
+
+    def __init__(self, items):
+        self.items = items
+
+    def start(self):
+        return 0, 0, 0
+
+    def moves(self, state):
+        if state[0] == len(self.items):
+            return []
+        return [1, 0] if state[1] + self.items[state[0]][0] <= 7 else [0]
+
+    def play(self, state, takes):
+        weight, value = self.items[state[0]]
+        return state[0] + 1, state[1] + takes * weight, state[2] + takes * value
+
+    def score(self, state):
+        return state[2]
+
+    def key(self, state):
+        return state[0]
+
+    def resource(self, state):
+        return state[1]
+
+
+@example([(5, 5), (2, 2), (2, 5)])
+@given(st.lists(st.tuples(st.integers(1, 6), st.integers(1, 9)), min_size=1, max_size=6))
+def test_best_first_drops_no_state_for_the_score_of_a_playout(items):
+    result = nsearch.solve(Sack(items), None, "best_first")
+    optimum = nsearch.solve(Sack(items), None, "lds", len(items)).score
+    assert (result.status, result.score) == ("complete", optimum)
 
 
 def test_best_first_does_not_call_a_search_complete_that_its_memory_cap_ended(capsys):

@@ -21,10 +21,13 @@ def best_first(root: nsearch.Node, level: int, megabytes: int = 1024) -> None:
     # An entry names a state by its parent in `expanded` and its rank. The root's rank is -1.
     waiting = [(-math.inf, 0, 0.0, 0, -1)]
     labels, latest = [(0.0, 0.0, -1)], {(-1, root.key): -1}
+    has_guide = True  # a playout's score cannot show that a state is dominated
     while waiting:
         loss, _, resource, parent, rank = heapq.heappop(waiting)
         node = root if rank < 0 else root.restore(expanded[parent]).child(rank)
-        if node.bound <= best or is_dominated(node, -loss, resource, labels, latest):
+        if node.bound <= best:
+            continue
+        if has_guide and is_dominated(node, -loss, resource, labels, latest):
             continue
         if node.terminal or node.depth > deepest:  # an early answer lets the bound prune
             best, deepest = max(best, node.playout()), max(deepest, node.depth)
@@ -38,7 +41,7 @@ def best_first(root: nsearch.Node, level: int, megabytes: int = 1024) -> None:
             if guide == -math.inf:
                 continue
             if math.isnan(guide):
-                guide = child.playout()
+                guide, has_guide = child.playout(), False
                 best = max(best, guide)
             heapq.heappush(waiting, (-guide, -child.depth, child.resource, len(expanded) - 1, rank))
 

@@ -127,6 +127,8 @@ def execute(
     parts = (instance.problem, algorithm, instance.heuristic or "")
     may_wait = instance.check is None or not all(map(is_built_in, parts))
     budget, limit = settings.max_playouts or NO_LIMIT, settings.time_limit or math.inf
+    if settings.max_nodes:  # a playout from a terminal state plays no move, and must still count
+        budget = min(budget, settings.max_nodes + 1)
     compile = compile and not numba.config.DISABLE_JIT
     run = Run(budget, settings.threads, settings.seed, settings.bias, settings.shortcuts, compile)
     run.built_in, run.time_limit, run.max_nodes = built_in, limit, settings.max_nodes or NO_LIMIT
