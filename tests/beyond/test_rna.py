@@ -43,11 +43,40 @@ def test_the_leads_of_a_folds_rivals_add_up_to_the_gap(energy):
         rivals = rna_rivals.new_rivals(partners(target), energies(energy))
         draft, blank = (rna_rivals.new_draft(len(target)) for _ in range(2))
         draft.bases[:] = encoded(sequence)
-        rna_rivals.rate(rivals, draft, blank)
+        rna_rivals.rate(rivals, draft, blank, np.inf)
         folded = np.array([len(target) + 1, *np.add(partners(structure), 1), 0])
         rna_rivals.remember(rivals, folded, draft, draft)
         assert draft.loops.sum() == round(100 * compound.eval_structure(target))
         assert draft.leads[rivals.size > 0].sum() == draft.loops.sum() - round(100 * lowest)
+
+
+def test_a_rating_stops_early_only_for_a_draft_that_is_beaten_and_over_the_limit():
+    rng, length = random.Random(1), len(JUNCTION)
+    rivals = rna_rivals.new_rivals(partners(JUNCTION), energies("turner2004"))
+    kept, full, short = (rna_rivals.new_draft(length) for _ in range(3))
+    sequence = JUNCTION.translate(str.maketrans("().", "GCA"))
+    unpaired = [at for at, mark in enumerate(JUNCTION) if mark == "."]
+
+    def changed():
+        letters = list(sequence)
+        for at in rng.sample(unpaired, 6):
+            letters[at] = rng.choice("CGU")
+        return "".join(letters)
+
+    kept.bases[:] = encoded(sequence)
+    rna_rivals.rate(rivals, kept, full, np.inf)
+    for _ in range(30):
+        folded = np.add(partners(fold_compound(changed(), "turner2004").mfe()[0]), 1)
+        rna_rivals.remember(rivals, np.array([length + 1, *folded, 0]), kept, kept)
+    most, stopped = rna_rivals.rate(rivals, kept, kept, np.inf), []
+    for _ in range(30):
+        full.whole[:] = short.whole[:] = kept.whole
+        full.bases[:] = short.bases[:] = encoded(changed())
+        whole = rna_rivals.rate(rivals, full, kept, np.inf)
+        part = rna_rivals.rate(rivals, short, kept, most)
+        stopped.append(part != whole)
+        assert part == whole or (most < part < whole and short.leads.max() >= 0)
+    assert any(stopped) and not all(stopped)
 
 
 @pytest.mark.parametrize("energy", MODELS)

@@ -163,7 +163,7 @@ def advance(w: Chain, temperature: int, goal: int, budget: int) -> None:
     tally["tries"] = tally["folds"] = 0
     copy(w.draft.whole, w.trial.whole)
     copy(w.kept.bases, w.trial.bases)  # which is new after a fresh start
-    rate(w.rivals, w.trial, w.draft)
+    rate(w.rivals, w.trial, w.draft, math.inf)
     copy(w.trial.whole, w.kept.whole)
     copy(w.trial.whole, w.draft.whole)
     remember(w.rivals, w.folded, w.kept, w.draft)  # the tie that `examine` found, if any
@@ -194,7 +194,7 @@ def advance(w: Chain, temperature: int, goal: int, budget: int) -> None:
 @inlined
 def propose(w: Chain, budget: int) -> None:
     """Make drafts from the kept sequence, until one is less threatened or it is time for a fold."""
-    tally, start = w.tally, rate(w.rivals, w.kept, w.kept)
+    tally, start = w.tally, rate(w.rivals, w.kept, w.kept, math.inf)
     is_beaten = worst_rival(w.kept) >= 0
     enough = tally["tries"] + TRIES * len(w.folded) ** 2
     while True:
@@ -204,11 +204,12 @@ def propose(w: Chain, budget: int) -> None:
             copy(w.draft.whole, w.trial.whole)
             mutate(w)
             tally["tries"] += 1
-            other = rate(w.rivals, w.trial, w.draft)
+            most = threat - WANDERING * math.log(random(w))
+            other = rate(w.rivals, w.trial, w.draft, most)
             if is_beaten and worst_rival(w.trial) < 0:  # it may be a solution, whatever its threat
                 copy(w.trial.whole, w.draft.whole)
                 return
-            if other <= threat - WANDERING * math.log(random(w)):
+            if other <= most:
                 copy(w.trial.whole, w.draft.whole)
                 threat, changes = other, changes - 1
                 if changes == 0:

@@ -12,6 +12,7 @@ import numpy as np
 
 from nsearch.compiling.bits import noise
 from nsearch.compiling.marks import inlined
+from nsearch.compiling.pointers import pointer
 from nsearch.problems.rna.folding.energies import KIND, Energies
 from nsearch.problems.rna.folding.loops import IMPOSSIBLE, loop
 
@@ -37,7 +38,9 @@ class Rivals(NamedTuple):
     home: Array  # where the target's loop around each position starts
     partner: Array  # from here on, an entry for each rival: the fold that it is a part of
     wrong: Array  # the positions at which it differs from the target
-    size: Array  # how many those are
+    pairs: Array  # those of them at which one of its pairs starts
+    size: Array  # how many positions `wrong` holds
+    pair_count: Array
     start: Array  # of its region
     key: Array
     seen: Array  # when it last was a danger
@@ -59,8 +62,8 @@ def new_rivals(partner: Array, energies: Energies) -> Rivals:
     target[0] = len(target) - 1  # the outer loop is closed from beyond the ends
     home, region = np.zeros((2, len(target)), np.int64)
     find_regions(target, target, home)
-    rows = np.zeros((2, MEMORY, len(target)), np.int64)
-    numbers = np.zeros((4, MEMORY), np.int64)
+    rows = np.zeros((3, MEMORY, len(target)), np.int64)
+    numbers = np.zeros((5, MEMORY), np.int64)
     flags = np.zeros((1 + len(target), MEMORY), np.uint8)
     parts = (*rows, *numbers, flags[0], flags[1:], region, np.zeros(1, np.int64))
     return Rivals(energies, target, home, *parts)
@@ -73,8 +76,12 @@ def copy(source: Array, into: Array) -> None:
 
 
 @inlined
-def rate(r: Rivals, draft: Draft, earlier: Draft) -> float:
-    """The whole threat to a draft that is a copy of an earlier one, but for some bases."""
+def rate(r: Rivals, draft: Draft, earlier: Draft, most: float) -> float:
+    """The whole threat to a draft that is a copy of an earlier one, but for some bases.
+
+    Most changes are bad. So once the threat is over `most`, and a rival beats the target, the other
+    rivals are left unweighed, and the draft must be dropped.
+    """
     r.stale[:] = 0
     for at in range(len(r.target)):
         if draft.bases[at] != earlier.bases[at]:
@@ -85,27 +92,33 @@ def rate(r: Rivals, draft: Draft, earlier: Draft) -> float:
             for rival in range(MEMORY):
                 r.stale[rival] |= r.touches[at, rival]
     threat = energy = 0
+    for at in range(len(r.target)):
+        energy += draft.loops[at]
+    for rival in range(MEMORY):
+        threat += 0 if r.stale[rival] else draft.threats[rival]
     for rival in range(MEMORY):
         if r.stale[rival]:
             weigh(r, draft, rival)
-        threat += draft.threats[rival]
-    for at in range(len(r.target)):
-        energy += draft.loops[at]
+            threat += draft.threats[rival]
+            if draft.leads[rival] >= 0 and threat / FINE + STABILITY * energy > most:
+                break
     return threat / FINE + STABILITY * energy
 
 
 @inlined
 def weigh(r: Rivals, draft: Draft, rival: int) -> None:
-    partner, wrong, bases = r.partner[rival], r.wrong[rival, : r.size[rival]], draft.bases
+    partner, bases = pointer(r.partner[rival], 0), pointer(draft.bases, 0)
+    pairs, wrong = r.pairs[rival, : r.pair_count[rival]], r.wrong[rival, : r.size[rival]]
     draft.leads[rival], draft.threats[rival], broken = -IMPOSSIBLE, 0, 0
-    for at in wrong:
-        broken += partner[at] > at and not KIND[bases[at], bases[partner[at]]]
+    for at in pairs:
+        broken += not KIND[bases[at], bases[partner[at]]]
         if broken > MAX_BROKEN:
             return
     lead = draft.loops[r.start[rival]] - loop(r.energies, bases, partner, r.start[rival])
     for at in wrong:
         lead += draft.loops[at]
-        if partner[at] > at and KIND[bases[at], bases[partner[at]]]:
+    for at in pairs:
+        if KIND[bases[at], bases[partner[at]]]:
             lead -= loop(r.energies, bases, partner, at)
     if lead > -8 * SOFTNESS and (lead or not broken):  # without its pairs it may be the target
         rounding = SOFTNESS * math.log1p(math.exp(-abs(lead) / SOFTNESS))
@@ -141,7 +154,8 @@ def remember(r: Rivals, folded: Array, kept: Draft, draft: Draft) -> None:
                 key += noise(at, folded[at])
         if key:
             rival = place_for(r, key)
-            r.key[rival], r.start[rival], r.size[rival] = key, start, 0
+            r.key[rival], r.start[rival] = key, start
+            r.size[rival] = r.pair_count[rival] = 0
             r.clock[0] += 1
             r.seen[rival] = r.clock[0]
             copy(folded, r.partner[rival])
@@ -151,6 +165,8 @@ def remember(r: Rivals, folded: Array, kept: Draft, draft: Draft) -> None:
                 if inside and folded[at] != r.target[at]:
                     r.wrong[rival, r.size[rival]] = at
                     r.size[rival] += 1
+                    r.pairs[rival, r.pair_count[rival]] = at
+                    r.pair_count[rival] += folded[at] > at
             weigh(r, kept, rival)
             weigh(r, draft, rival)
 

@@ -113,7 +113,7 @@ def terms_of_a_pair(parameters: Parameters, dangles: int) -> list[np.ndarray]:
 
 def small_loop(parameters: Parameters, left: int, right: int) -> np.ndarray:
     """Its whole energy. `p` counts the bases on from the loop's start, `q` back from its end."""
-    quads = np.indices((4, 4, 4, 4)).reshape(4, 256) + 1
+    quads = np.indices((4, 4, 4, 4)).reshape(4, 256)[::-1] + 1
     p, q = quads[:, :, None], quads[::-1, None, :]
     outer, inner = KIND[p[0], q[0]], KIND[q[right + 1], p[left + 1]]
     if left + right < 2:

@@ -28,8 +28,9 @@ def duo(bases: Pointer, at: int) -> int:
 
 @inlined
 def quad(bases: Pointer, at: int) -> int:
+    """The last base is the highest digit. So the small loops of one pair lie together in memory."""
     digits = 0
-    for offset in range(4):
+    for offset in range(3, -1, -1):
         digits = 4 * digits + (bases[at + offset] - 1 & 3)
     return digits
 
