@@ -17,6 +17,7 @@ from pathlib import Path
 from random import Random
 from typing import Any
 
+import numpy as np
 from timing import kept
 
 import nsearch
@@ -53,22 +54,33 @@ def vienna_fold(sequence: str, energy: str) -> Any:
     return fold_compound(sequence, energy).mfe()
 
 
-def folds() -> Iterator[dict[str, Any]]:
-    """`nsearch.fold` keeps nothing from one call to the next."""
+def sequences() -> Iterator[tuple[str, str]]:
     rng = Random(0)
-    nsearch.fold("A" * 400)
     for puzzle in long_puzzles():
-        designed = nsearch.solve(puzzle, None, "nmcs", 0, seed=1).solution
-        drawn = "".join(rng.choices("ACGU", k=len(designed)))
-        for kind, sequence in (("designed", designed), ("random", drawn)):
-            for energy in MODELS:
-                times = [
-                    [timed(each, sequence, energy) for each in (vienna_fold, nsearch.fold)]
-                    for _ in range(3)
-                ]
-                theirs, ours = map(min, zip(*times, strict=True))
-                case = {"energy": energy, "kind": kind, "bases": len(sequence)}
-                yield case | {"theirs": theirs, "ours": ours}
+        yield "designed", nsearch.solve(puzzle, None, "nmcs", 0, seed=1).solution
+        yield "random", "".join(rng.choices("ACGU", k=length(puzzle)))
+
+
+def folds() -> Iterator[dict[str, Any]]:
+    """`nsearch.fold` keeps nothing from one call to the next, but the processor's caches do.
+
+    So ours is timed twice: `cold`, just after ViennaRNA's fold has emptied them, and through the
+    whole list in a row. No sequence follows itself, since the processor would learn its branches.
+    """
+    kinds, listed = zip(*sequences(), strict=True)
+    nsearch.fold("A" * 400)
+    for energy in MODELS:
+        rounds = []
+        for _ in range(3):
+            by_turns = [
+                [timed(fold, each, energy) for fold in (vienna_fold, nsearch.fold)]
+                for each in listed
+            ]
+            in_a_row = [timed(nsearch.fold, each, energy) for each in listed]
+            rounds.append(np.column_stack([by_turns, in_a_row]))
+        for kind, each, (theirs, cold, ours) in zip(kinds, listed, np.min(rounds, 0), strict=True):
+            case = {"energy": energy, "kind": kind, "bases": len(each)}
+            yield case | {"theirs": theirs, "ours": ours, "cold": cold}
 
 
 def solves(release: Path) -> Iterator[dict[str, Any]]:

@@ -1,6 +1,6 @@
 """How fast the searches run on this machine. For `threads`, it must be otherwise idle.
 
-    python benchmarks/speed.py [own] [heuristic] [threads] [compiled] [growth] [start]
+    python benchmarks/speed.py [own] [heuristic] [threads] [compiled] [growth]
 
 It prints Markdown tables for docs/performance.md, and keeps every time in benchmarks/measured/.
 All but those of `threads` are CPU seconds. A ratio is the median over pairs of runs that
@@ -8,9 +8,7 @@ alternate, since a machine's speed drifts.
 """
 
 import os
-import subprocess
 import sys
-import tempfile
 from collections.abc import Callable
 from functools import partial
 from statistics import median
@@ -161,24 +159,8 @@ def growth() -> Table:
     return Table("One playout on a random TSPTW.", ["Nodes", "Microseconds"], rows, 0)
 
 
-def start() -> Table:
-    def seconds(command: str, cache: str) -> float:
-        began, words = sum(os.times()[2:4]), [sys.executable, "-m", *command.split()]
-        environment = os.environ | {"NUMBA_CACHE_DIR": cache}
-        subprocess.run(words, check=True, capture_output=True, env=environment)
-        TIMES.append({"command": command, "seconds": sum(os.times()[2:4]) - began})
-        return TIMES[-1]["seconds"]
-
-    rows = []
-    for words in ("--help", "solve snake 8 --algorithm ns", "solve snake 8 --algorithm dds"):
-        with tempfile.TemporaryDirectory() as cache:
-            cold, *warm = (seconds(f"nsearch {words}", cache) for _ in range(4))
-        rows.append([f"nsearch {words}", f"{cold:.2f}", f"{min(warm):.2f}"])
-    return Table("CPU seconds for the whole command.", ["", "The first time", "Later"], rows)
-
-
 PARTS: dict[str, Callable[[], Table]] = {
-    part.__name__: part for part in (own, heuristic, threads, compiled, growth, start)
+    part.__name__: part for part in (own, heuristic, threads, compiled, growth)
 }
 
 if __name__ == "__main__":
