@@ -18,12 +18,9 @@ experiments:
     levels: 1
   table2_plain_ns1: &plain_ns {<<: *plain_lds, options: {}, algorithms: ns}
   table2_plain_lds2: {<<: *plain_lds, levels: 2}
-  table2_plain_long:  # the quickest of those that 10 s does not finish. The others need 45 minutes
-    <<: *plain_ns
-    instances: eterna100-v1:6,38,51,78,81,82,96,98,100
-    levels: 2
-  table2_plain_lds: {<<: *plain_lds, levels: 2..3, time_limit: 10}  # level 2 is answered above
-  table2_plain_ns: {<<: *plain_ns, levels: 2..3, time_limit: 10}
+  table2_plain_long: {<<: *plain_ns, levels: 2}
+  table2_plain_lds: {<<: *plain_lds, levels: 2..3, time_limit: 200}  # level 2 is answered above
+  table2_plain_ns: {<<: *plain_ns, levels: 2..3, time_limit: 200}
   table3: &snake
     problem: snake
     instances: 8..11
