@@ -188,6 +188,12 @@ experiments:
     seeds: 1..3
     time_limit: 60
     threads: 2
+  beyond_rna_hour:  # the puzzles that some seed misses in a minute, with a seed of their own
+    <<: *learn
+    instances: eterna100-v1:97,99,100
+    seeds: 4
+    time_limit: 3600
+    threads: 1
   beyond_rna_v2: {<<: *learn, instances: eterna100-v2, options: {unique: true}}
   repair_rna: &repair {problem: rna, instances: eterna100-v1, algorithms: repair, time_limit: 60}
   repair_rna_v2: {<<: *repair, instances: eterna100-v2}
