@@ -83,6 +83,7 @@ def mine(tmp_path):
 
 
 OWN = "preset=$(touch x) & <b>.yaml"
+NO_SITE = ["--omit-from", "site"]
 
 
 def searches(folder):
@@ -233,15 +234,17 @@ def test_after_kill_9_only_the_searches_in_flight_are_lost(mine):
 
 
 def test_two_workflows_share_one_store_and_a_truncated_record_is_recomputed(mine):
-    both = [start(mine, OWN, "store=shared", f"results={name}") for name in ("a", "b")]
-    for process in both:
+    def start_in(results):
+        return start(mine, OWN, "store=shared", f"results={results}", flags=NO_SITE)
+
+    for process in [start_in("a"), start_in("b")]:
         finish(process)
     assert searches(mine) == len(list(records_in(mine / "shared"))) == 12
 
     file = next(mine.glob("shared/*/*.json"))
     whole = json.loads(file.read_text())
     file.write_text(file.read_text()[:50])
-    assert "truncated" in finish(start(mine, OWN, "store=shared", "results=a"))
+    assert "truncated" in finish(start_in("a"))
     assert json.loads(file.read_text())["solution"] == whole["solution"]
     assert searches(mine) == 13
 
