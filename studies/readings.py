@@ -3,7 +3,7 @@
     python studies/readings.py
 
 It adds to data/recorded/readings.csv what is not there yet, in about 10 CPU minutes. Each reading
-but the first differs from `plain` in one thing. The rule, set beforehand: Table 2 keeps `plain`
+but the first changes one part of `plain`. The rule, set beforehand: Table 2 keeps `plain`
 unless another is nearer the paper in all three counts, or is off by 3 fewer puzzles in their sum.
 """
 

@@ -29,14 +29,14 @@ def table(counts: pd.DataFrame, caption: str) -> Table:
 
 EFFORTS = {  # a column of the runs: its least value on the axis, and its label
     "seconds": (0.001, "seconds allowed for each puzzle"),
-    "playouts": (1, "folds allowed for each puzzle"),
+    "playouts": (1, "folds a puzzle, without shortcuts"),
 }
 
 
 def progress(runs: pd.DataFrame, paper: pd.Series, effort: str = "seconds") -> look.Figure:
     """A panel for each level: the puzzles solved within an effort.
 
-    Past the first search that was cut short, a line is only a lower bound, and is dashed.
+    Past the earliest cut of a search, a line is only a lower bound, and is pale.
     """
     levels, (least, label) = runs.groupby("level"), EFFORTS[effort]
     figure, panels = look.panels(1, len(levels), (1 + 2.8 * len(levels), 3.6), sharey=True)
@@ -50,7 +50,7 @@ def progress(runs: pd.DataFrame, paper: pd.Series, effort: str = "seconds") -> l
             solved = np.searchsorted(needed, x, "right")
             line = {"where": "post", "color": colour, "linewidth": 2}
             axes.step(x[x <= sure], solved[x <= sure], label=name, **line)
-            axes.step(x[x >= sure], solved[x >= sure], linestyle=(0, (2, 1)), **line)
+            axes.step(x[x >= sure], solved[x >= sure], alpha=0.4, **line)
             if (level, algorithm) in paper.index:
                 count, text = paper[level, algorithm], f"the paper's count for {name}"
                 axes.axhline(count, color=colour, linestyle=":", linewidth=1.2, label=text)
