@@ -11,6 +11,7 @@ from hypothesis import HealthCheck, settings
 
 from nsearch import datasets
 
+pytest.register_assert_rewrite("helpers")
 ROOT = Path(__file__).parent
 MIRRORS = os.pathsep.join(str((ROOT / mirror).resolve()) for mirror in datasets.mirrors())
 RESULTS = tempfile.TemporaryDirectory()  # so that no test sees this machine's records

@@ -9,11 +9,11 @@ from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
+from helpers import EXAMPLES
 
 import nsearch
 from nsearch.cli import main
 
-EXAMPLES = Path(__file__).parent.parent / "data/examples"
 COMMAND = [sys.executable, "-m", "nsearch"]
 
 

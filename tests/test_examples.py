@@ -5,11 +5,11 @@ import json
 import shutil
 import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+from helpers import ROOT
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -18,7 +18,6 @@ from nsearch import plugins
 from nsearch.compendium import Compendium
 from nsearch.errors import MissingDataError
 
-ROOT = Path(__file__).parent.parent
 RECORDED = ("samegame_published", "samegame_rivals", "jobshop_rivals")
 
 

@@ -3,6 +3,7 @@ import re
 
 import numpy as np
 import pytest
+from helpers import TIED
 
 import nsearch
 from nsearch.beyond.rna import learn as rna_learn
@@ -12,7 +13,6 @@ from nsearch.problems.rna.folding.energies import BASES, energies
 from nsearch.problems.rna.puzzle import partners
 from nsearch.problems.rna.vienna import MODELS, fold_compound
 
-TIED = ".(((..((...))..)))...."
 JUNCTION = "..((((..(((..((....))..((....))..)))..((.((....)).))..)))).."
 IMPOSSIBLE = "..(.(...).)..(...).."
 

@@ -5,14 +5,14 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from helpers import EXAMPLES, INPUTS
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import nsearch
 from nsearch import datasets
 
-EXAMPLES = Path(__file__).parents[2] / "data/examples"
-SAMPLES = [EXAMPLES / "puzzles.fa", *sorted(Path(__file__).with_name("inputs").iterdir())]
+SAMPLES = [EXAMPLES / "puzzles.fa", *sorted(INPUTS.iterdir())]
 MATRIX = "3\n0 1.5 2\n1.5 0 3\n2 3 0\n0 100\n1 20\n2 30\n"
 SOLOMON = """Tournée du lundi
 

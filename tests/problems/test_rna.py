@@ -5,6 +5,7 @@ from functools import cache, partial
 import numpy as np
 import pytest
 import RNA
+from helpers import TIED
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -29,7 +30,6 @@ structures = st.recursive(
     ),
     max_leaves=3,
 ).filter(lambda target: len(target) <= 45)
-TIED = ".(((..((...))..)))...."
 HARD = "..(.(...).)..((.((....)).((....))))..(((.(....))))."
 TIED_DESIGN, UNIQUE_DESIGN = "AGGAUUGGAAACCUCUCCAAAA", "ACGAGCUGAAACACGUCGAAAA"
 

@@ -1,16 +1,15 @@
 """An RNA file keeps its imposed bases, says what was left out, or is refused with the cause."""
 
 import json
-from pathlib import Path
 
 import pytest
+from helpers import INPUTS
 from hypothesis import given
 from hypothesis import strategies as st
 
 from nsearch import InputError
 from nsearch.problems.rna.reader import find, numbers, read
 
-INPUTS = Path(__file__).with_name("inputs")
 LOOP, HAIRPIN, GAAA = "(((((......)))))", "((((....))))", "NNNNGAAANNNN"
 FREE = "N" * 12
 

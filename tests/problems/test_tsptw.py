@@ -1,8 +1,8 @@
 from itertools import permutations
-from pathlib import Path
 
 import numpy as np
 import pytest
+from helpers import INPUTS
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -125,7 +125,7 @@ def test_a_forbidden_leg_does_not_raise_the_penalty():
 )
 def test_the_search_agrees_with_brute_force(file, cost, how):
     level = {"level": 3, "compile": False} if how else {}
-    result = nsearch.solve("tsptw", Path(__file__).with_name("inputs") / file, **how, **level)
+    result = nsearch.solve("tsptw", INPUTS / file, **how, **level)
     assert (result.score, result.cost, result.late) == (-cost, cost, 0)
     assert result.solution in ([2, 3, 1], [2, 1, 3])
     assert f"cost {cost:.0f}, 0 late arrivals" in str(result)

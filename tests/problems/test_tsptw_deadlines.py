@@ -1,15 +1,13 @@
 """A deadline that is met exactly is on time, and no other instance's data changes."""
 
-from pathlib import Path
-
 import numpy as np
 import pytest
+from helpers import EXAMPLES, INPUTS
 
 import nsearch
 from nsearch.problems.tsptw.reader import read
 
-EXACT = Path(__file__).with_name("inputs") / "deadline_met_exactly.txt"
-EXAMPLES = Path(__file__).parents[2] / "data/examples"
+EXACT = INPUTS / "deadline_met_exactly.txt"
 
 
 def write(path, travel, closes, power):

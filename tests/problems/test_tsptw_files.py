@@ -6,13 +6,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 import vrplib
+from helpers import INPUTS
 from hypothesis import given
 from hypothesis import strategies as st
 
 import nsearch
 from nsearch.problems.tsptw.reader import BENCHMARK, read
 
-INPUTS = Path(__file__).with_name("inputs")
 ROWS = "0,0,0,0,300,0\n1,0,30,60,200,5\n2,40,30,40,55,5\n3,40,0,70,200,5\n"
 TABLE = "id,x,y,ready,due,service\n" + ROWS
 SOLOMON = "0 0 0 0 0 300 0\n1 0 30 2 60 200 5\n2 40 30 1 40 55 5\n3 40 0 3 70 200 5\n"

@@ -8,16 +8,14 @@ import signal
 import subprocess
 import sys
 import time
-from pathlib import Path
 
 import pytest
-from test_site import check_links_and_pictures
+from helpers import ROOT, check_links_and_pictures
 
 from nsearch.experiments.verification import records_in
 from workflow.drafts import Draft
 from workflow.plan import Plan, choose, read_settings
 
-ROOT = Path(__file__).parent.parent
 SLOW_PROBLEM = """
 import time
 from knapsack import Knapsack

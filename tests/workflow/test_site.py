@@ -10,10 +10,11 @@ import subprocess
 import sys
 import time
 from pathlib import Path
-from urllib.parse import unquote, urlsplit
+from urllib.parse import urlsplit
 
 import nbformat
 import pytest
+from helpers import ROOT, check_links_and_pictures
 from hypothesis import given
 from hypothesis import strategies as st
 from nbformat import v4
@@ -23,7 +24,6 @@ from workflow.site import cells
 from workflow.site.build import Chapter, build, publish
 from workflow.site.terms import Glossary
 
-ROOT = Path(__file__).parent.parent
 FIGURES = ROOT / "figures"
 GLOSSARY = Glossary(ROOT / "docs/glossary.md")
 MEASURE = """() => {
@@ -82,18 +82,6 @@ def page(browser):
 
 def article(file):
     return re.search("<article.*</article>", file.read_text(), re.DOTALL)[0]
-
-
-def check_links_and_pictures(report):
-    texts = {file: file.read_text() for file in report.glob("*.html")}
-    for page, text in texts.items():
-        assert not re.search(r'(src|<link[^>]* href)="(https?:)?//', text), page.name
-        for path, anchor in re.findall(r' (?:href|src)="(?!\w+:)([^"#?]*)[^"#]*#?([^"]*)"', text):
-            target = report / unquote(path) if path else page
-            assert ".." not in path and target.is_file(), (page.name, path)
-            assert not anchor or f'id="{anchor}"' in texts[target], (page.name, path, anchor)
-        for description in re.findall(r'<img alt="([^"]*)"', text):
-            assert " " in description, page.name
 
 
 def test_every_link_stays_in_the_site_and_every_picture_is_described(report):

@@ -6,8 +6,7 @@ from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
-from test_algorithms import outcome
-from test_own import Bits
+from helpers import EXAMPLES, Bits, outcome
 
 import nsearch
 from nsearch.cli import main
@@ -16,7 +15,7 @@ from nsearch.problems.snake.heuristic import fewest_onward
 from nsearch.problems.tsptw.heuristic import nearest
 from nsearch.problems.tsptw.model import Tsptw
 
-CUSTOMERS = Path(__file__).parent.parent / "data/examples/customers.csv"
+CUSTOMERS = EXAMPLES / "customers.csv"
 HAIRPIN = "((((....))))"
 
 

@@ -5,10 +5,10 @@ import json
 import os
 import platform
 from datetime import datetime
-from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
+from helpers import ROOT
 
 from nsearch.cli import main
 from nsearch.errors import InputError, SolutionError, StoreError
@@ -27,7 +27,7 @@ FORMAT_1 = (
     '"seconds":0.0001,"solution":[0,1,3,7,6],"code":"0123456789abcdef","provenance":{"commit":null,'
     '"python":"3.11.7","numba":"0.68.1","numpy":"2.4.6","ViennaRNA":"2.8.0","cpu":"any"}}\n'
 )
-RECORDED = Path(__file__).parent.parent / "data/recorded"
+RECORDED = ROOT / "data/recorded"
 SMALL = specs("snake", [3, 4], "lds", 1)
 
 

@@ -6,10 +6,9 @@ import time
 
 import pytest
 from click.testing import CliRunner
+from helpers import LEAVES, Ragged, Steps, leaves, ragged
 from hypothesis import given
 from hypothesis import strategies as st
-from test_algorithms import Ragged, leaves, ragged
-from test_rivals import LEAVES, Steps
 
 import nsearch
 from nsearch import algorithms

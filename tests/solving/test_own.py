@@ -8,25 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 import pytest
+from helpers import Bits
 
 import nsearch
-
-
-class Bits:
-    def __init__(self, size=6):
-        self.size = size
-
-    def start(self):
-        return 0, 0
-
-    def moves(self, state):
-        return [0, 1] if state[0] < self.size else []
-
-    def play(self, state, move):
-        return state[0] + 1, state[1] + move
-
-    def score(self, state):
-        return state[1]
 
 
 class InPlace(Bits):

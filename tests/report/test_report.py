@@ -7,13 +7,12 @@ import re
 import shutil
 import subprocess
 from dataclasses import replace
-from pathlib import Path
 
 import pandas as pd
 import pytest
+from helpers import ROOT, Bits
 from hypothesis import given
 from hypothesis import strategies as st
-from test_own import Bits
 
 import nsearch
 from nsearch.compendium import Compendium
@@ -23,7 +22,6 @@ from nsearch.experiments.store import Archive, Store
 from nsearch.report import designs, experiment, look, scores
 from nsearch.report.tables import Cell, Table, latex_text
 
-ROOT = Path(__file__).parent.parent
 NAMES = [
     "=cmd|' /C calc'!A0",
     "-2+3+cmd|' /C calc'!A0",

@@ -1,12 +1,10 @@
-from pathlib import Path
-
 import pytest
+from helpers import ROOT
 
 from nsearch import InputError
 from nsearch.experiments import config
 from workflow.plan import Plan, choose
 
-ROOT = Path(__file__).parent.parent
 SNAKES = "problem: snake\ninstances: 4..5\nalgorithms: [lds, ns]\nlevels: 1\n"
 
 

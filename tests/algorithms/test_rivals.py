@@ -2,18 +2,15 @@
 
 import math
 from math import comb
-from pathlib import Path
 
 import pytest
+from helpers import LEAVES, ROOT, Ragged, Steps, leaves, levels, ragged
 from hypothesis import example, given
 from hypothesis import strategies as st
-from test_algorithms import Ragged, leaves, levels, ragged
 
 import nsearch
 from nsearch import plugins
 from nsearch.problems.tree import tree
-
-LEAVES = [5, 1, 4, 1, 5, 9, 2, 6, 5, 3, 5, 8, 9, 7, 9, 3, 2, 3, 8, 4, 6, 2, 6, 4, 3, 3, 8, 11, 2]
 
 
 def best(root):
@@ -60,27 +57,6 @@ def test_uct_spends_its_playouts_on_the_better_move():
     problem = Ragged([[[0] * 30] * 30, [[1] * 30] * 30])
     nsearch.solve(problem, None, "uct", max_playouts=300, bias=0)
     assert sum(path[0] for path in problem.scored) > 270
-
-
-class Steps:
-    """Twelve steps of 0 or 1, each with a price. Paths that reach one place have one future."""
-
-    def __init__(self):
-        self.played = 0
-
-    def start(self):
-        return 0, 0, 0
-
-    def moves(self, state):
-        return (0, 1) if state[0] < 12 else ()
-
-    def play(self, state, move):
-        self.played += 1
-        depth, place, price = state
-        return depth + 1, place + move, price + LEAVES[(3 * depth + 5 * place + move) % 29]
-
-    def score(self, state):
-        return -state[2]
 
 
 class Keyed(Steps):
@@ -184,7 +160,7 @@ def test_the_blend_takes_the_rule_of_ns_from_start_up_to_stop():
 
 @given(ragged, levels, st.integers(0, 3), st.integers(0, 5))
 def test_the_blend_of_the_study_is_the_packages(root, level, start, stop):
-    studied = plugins.find(f"{Path(__file__).parent.parent / 'studies/depths.py'}:blend_at")
+    studied = plugins.find(f"{ROOT / 'studies/depths.py'}:blend_at")
     mask = {"is_nested": [start <= depth < stop for depth in range(99)]}
     theirs = nsearch.solve(Ragged(root), None, studied, level, parameters=mask)
     depths = {"start": start, "stop": stop}

@@ -6,11 +6,11 @@ import random
 import subprocess
 import sys
 from functools import partial
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import pytest
+from helpers import EXAMPLES
 from hypothesis import given
 from hypothesis import strategies as st
 from numba.core.runtime import _nrt_python, rtsys
@@ -18,7 +18,7 @@ from numba.core.runtime import _nrt_python, rtsys
 import nsearch
 from nsearch.problems.tree import tree
 
-TOUR = ("tsptw", Path(__file__).parents[1] / "data/examples/customers.csv")
+TOUR = ("tsptw", EXAMPLES / "customers.csv")
 both_ways = pytest.mark.parametrize("compile", [True, False])
 
 

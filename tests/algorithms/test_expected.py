@@ -1,14 +1,12 @@
 """Scores against an independent C++ transcription of the paper, and against the paper."""
 
 import csv
-from pathlib import Path
 
 import numpy as np
 import pytest
+from helpers import ROOT
 
 import nsearch
-
-ROOT = Path(__file__).parent.parent
 
 
 def rows(path):

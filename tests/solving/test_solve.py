@@ -2,13 +2,12 @@
 
 import math
 import tracemalloc
-from pathlib import Path
 
 import pytest
+from helpers import EXAMPLES
 
 import nsearch
 
-EXAMPLES = Path(__file__).parent.parent / "data/examples"
 CLOVER = f"{EXAMPLES / 'puzzles.fa'}:2"
 HARD_RNA = "((.((.(....).))..((.(....).)).))"
 CASES = {

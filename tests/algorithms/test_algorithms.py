@@ -9,6 +9,7 @@ from unittest import mock
 
 import numpy as np
 import pytest
+from helpers import Ragged, leaves, levels, outcome, ragged, uniform
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -17,38 +18,6 @@ from nsearch.engine import threads
 from nsearch.problems.tree import tree
 
 ALGORITHMS = ["playout", "lds", "ns", "dds", "climb", "nmcs", "gnrpa", "beam"]
-
-
-class Ragged:
-    """A plain problem: a list is a node, and a number is a leaf. Its bound is exact."""
-
-    def __init__(self, root):
-        self.root, self.scored = root, []
-
-    def start(self):
-        return self.root, ()
-
-    def moves(self, state):
-        return range(len(state[0])) if isinstance(state[0], list) else []
-
-    def play(self, state, move):
-        return state[0][move], (*state[1], move)
-
-    def score(self, state):
-        self.scored.append(state[1])
-        return state[0]
-
-    def solution(self, state):
-        return state[1]
-
-    def bound(self, state):
-        return max(score for _, score in leaves(state[0]))
-
-
-def leaves(node, path=()):
-    if not isinstance(node, list):
-        return [(path, node)]
-    return [leaf for move, child in enumerate(node) for leaf in leaves(child, (*path, move))]
 
 
 def algorithm2(node, level, path=()):
@@ -62,29 +31,11 @@ def algorithm2(node, level, path=()):
     return node, path
 
 
-ragged = st.recursive(
-    st.integers(0, 5), lambda nodes: st.lists(nodes, min_size=1, max_size=3), max_leaves=40
-)
-levels = st.integers(0, 3)
-
-
-@st.composite
-def uniform(draw):
-    height, branching = draw(st.integers(0, 5)), draw(st.integers(1, 3))
-    size = branching**height
-    scores = draw(st.lists(st.integers(0, 9), min_size=size, max_size=size))
-    return tree(height, branching, scores, draw(st.sampled_from([9, math.inf])))
-
-
 def nested(model):
     nodes = list(model.leaves)
     for _ in range(model.max_depth):
         nodes = [nodes[at : at + model.max_moves] for at in range(0, len(nodes), model.max_moves)]
     return nodes[0]
-
-
-def outcome(result):
-    return result.status, result.score, result.solution, result.playouts, result.steps
 
 
 @given(ragged, levels, st.booleans())
