@@ -80,7 +80,7 @@ class Adapter:
         return prior(state[0], self.listed(state)[move]) if prior else -float(rank)
 
     def code(self, state: State, move: int, depth: int) -> int:
-        """By default the move at this depth. Integers get the codes that a compiled twin has."""
+        """By default the move at this depth. An integer gets the same code as in compiled code."""
         move = self.listed(state)[move]
         if code := self.optional("code"):
             return self.number(code(state[0], move))
