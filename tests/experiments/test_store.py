@@ -81,6 +81,10 @@ def test_a_comment_is_no_change_of_code():
     assert meaning("x = 1") != meaning("x = 2")
 
 
+def test_code_has_one_meaning_in_every_python():
+    assert meaning("import a\nfrom b import c\nx = f'{a!r:>{c}}', 0") == "15d56a60cbb338a3"
+
+
 def test_a_truncated_record_is_reported_and_recomputed(tmp_path, computed, capsys):
     before = list(Store(tmp_path).fill(SMALL))
     (file,) = Store(tmp_path).home(SMALL[0]).glob("*.json")

@@ -23,7 +23,8 @@ def without_docstrings(source: str | bytes) -> ast.Module:
 def outline(node: object) -> object:
     """A syntax tree as nested lists. Unlike `ast.dump`, it leaves out what Python versions add."""
     if isinstance(node, ast.AST):
-        parts = ast.iter_fields(node)
+        # Python 3.15 gives every import this field, with the value 0.
+        parts = ((k, v) for k, v in ast.iter_fields(node) if k != "is_lazy")
         return [type(node).__name__, *((k, outline(v)) for k, v in parts if v not in (None, []))]
     return list(map(outline, node)) if isinstance(node, list) else node
 
