@@ -78,8 +78,11 @@ def eterna100(version: int, number: int) -> Puzzle:
 
     V2 gets none, as in the benchmark's own harness.
     """
-    row = read_lines(datasets.fetch("eterna100/eterna100_puzzles.tsv"))[number].text.split("\t")
-    listed, *locks = read_lines(datasets.fetch("eterna100/list.e100"))[number - 1].text.split()
+    table, nemos = (
+        datasets.fetch(f"eterna100/{name}").read_text("utf-8").splitlines()
+        for name in ("eterna100_puzzles.tsv", "list.e100")
+    )
+    row, (listed, *locks) = table[number].split("\t"), nemos[number - 1].split()
     target = row[1 + version]
     applies = version == 1 and locks and listed.strip('"') == target
     return make_puzzle(f"eterna100-v{version}:{number}", target, locks[0] if applies else None)
