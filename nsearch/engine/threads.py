@@ -29,6 +29,7 @@ from nsearch.engine.node import Node
 from nsearch.engine.playouts import note_score
 from nsearch.engine.run import Found, Path, Run, best_of, folds_of, listed
 from nsearch.engine.scratch import with_own_scratch
+from nsearch.engine.steps import step, width
 from nsearch.engine.walker import Walker, signature_of
 
 # Handing out a sub-search takes time too. The longest, at the root, must take this many seconds.
@@ -81,6 +82,9 @@ class Threads:
         self.walker, self.level = walker, level
         self.run, self.search = walker.run, walker.walk.search
         self.guess = self.up_the_path if starts_deep else self.down_the_line
+        # A worker has a copy of the run, so it cannot stop the clock to compile these.
+        self.run.prepare(step, walker.walk, 0, 0, model=walker.model)
+        self.run.prepare(width, walker.walk, 0, model=walker.model)
         alone = replace(self.run, threads=1, best=None, history=[], active=[], helpers=[])
         seed = int(walker.walk.nodes.cursor.seed)
         self.job = (walker.model, walker.function, walker.parameters, seed)

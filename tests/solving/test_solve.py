@@ -2,11 +2,15 @@
 
 import math
 import tracemalloc
+from functools import partial
+from unittest.mock import Mock
 
 import pytest
 from helpers import EXAMPLES
 
 import nsearch
+from nsearch.compiling.kernels import kernel
+from nsearch.engine.run import Run
 
 CLOVER = f"{EXAMPLES / 'puzzles.fa'}:2"
 HARD_RNA = "((.((.(....).))..((.(....).)).))"
@@ -45,6 +49,18 @@ def test_shortcuts_and_threads_change_no_answer(
     shared = nsearch.solve(problem, instance, algorithm, level, threads=2, **options)
     assert answer(usual) == answer(literal) == answer(shared)
     assert usual.playouts <= literal.playouts
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize("algorithm", ["lds", "ns"])
+def test_compiling_is_not_on_the_clock(algorithm, threads, monkeypatch):
+    """This clock ticks only when a kernel is built."""
+    built = Mock(wraps=kernel)
+    monkeypatch.setattr("nsearch.engine.run.kernel", built)
+    monkeypatch.setattr("nsearch.solving.solve.Run", partial(Run, timer=lambda: built.call_count))
+    monkeypatch.setattr("nsearch.engine.threads.WORTH_A_THREAD", 0)
+    assert nsearch.solve("snake", 6, algorithm, 2, threads=threads).seconds == 0
+    assert built.called
 
 
 @pytest.mark.parametrize("algorithm", ["lds", "ns"])
