@@ -81,6 +81,7 @@ def compilers() -> tuple[dict[str, Any], dict[str, Any]]:
         """
 
         codegen = SimpleNamespace(set_env=lambda *_: None)
+        _shared_module: Any
 
         def add_ir_module(self, module: Any) -> None:
             self._final_module.link_in(binding.parse_assembly(str(module)))

@@ -96,6 +96,8 @@ class Values:
     def members(self, cls: type) -> Iterator[Any]:
         yield cls.__bases__
         for name, member in vars(cls).items():
+            if name.startswith("__annotate"):  # how Python 3.14 and later keep annotations
+                continue
             if inspect.isfunction(member):
                 # The package adds methods of its own, and wraps some of the user's.
                 inner = (member, *enclosed(member))
