@@ -29,7 +29,7 @@ from nsearch.engine.node import Node
 from nsearch.engine.playouts import note_score
 from nsearch.engine.run import Found, Path, Run, best_of, folds_of, listed
 from nsearch.engine.scratch import with_own_scratch
-from nsearch.engine.steps import step, width
+from nsearch.engine.steps import step
 from nsearch.engine.walker import Walker, signature_of
 
 # Handing out a sub-search takes time too. The longest, at the root, must take this many seconds.
@@ -82,9 +82,8 @@ class Threads:
         self.walker, self.level = walker, level
         self.run, self.search = walker.run, walker.walk.search
         self.guess = self.up_the_path if starts_deep else self.down_the_line
-        # A worker has a copy of the run, so it cannot stop the clock to compile these.
+        # A worker has a copy of the run, so it cannot stop the clock to compile this.
         self.run.prepare(step, walker.walk, 0, 0, model=walker.model)
-        self.run.prepare(width, walker.walk, 0, model=walker.model)
         alone = replace(self.run, threads=1, best=None, history=[], active=[], helpers=[])
         seed = int(walker.walk.nodes.cursor.seed)
         self.job = (walker.model, walker.function, walker.parameters, seed)
@@ -98,6 +97,7 @@ class Threads:
         if self.is_worth_a_pool():
             self.start_threads() if walker.is_compiled else self.start_processes()
             scout = Worker(alone, *self.job).walker  # its nodes list the moves for the guesses
+            scout.run = self.run  # it works on this thread, so it can stop the clock to compile
             self.nodes = {walker.prefix: scout.stand_at(walker.prefix)}
         else:
             self.search.tally.shared_level = -1

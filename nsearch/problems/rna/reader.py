@@ -78,6 +78,7 @@ def eterna100(version: int, number: int) -> Puzzle:
 
     V2 gets none, as in the benchmark's own harness.
     """
+    # These files have checksums, so they are spared the slow checks of `read_lines`.
     table, nemos = (
         datasets.fetch(f"eterna100/{name}").read_text("utf-8").splitlines()
         for name in ("eterna100_puzzles.tsv", "list.e100")
