@@ -7,8 +7,8 @@ from helpers import INPUTS
 from hypothesis import given
 from hypothesis import strategies as st
 
-from nsearch import InputError
-from nsearch.problems.rna.reader import find, numbers, read
+from nsearch import InputError, load
+from nsearch.problems.rna.reader import find, read
 
 LOOP, HAIRPIN, GAAA = "(((((......)))))", "((((....))))", "NNNNGAAANNNN"
 FREE = "N" * 12
@@ -20,7 +20,7 @@ def puzzles(tmp_path):
         if (INPUTS / text[:40]).is_file():
             text = (INPUTS / text).read_text()
         (tmp_path / "rna").write_text(text, encoding="utf-8")
-        return [(puzzle.target, puzzle.locks) for puzzle in read(tmp_path / "rna")]
+        return [(puzzle.target, puzzle.locks) for puzzle in read(tmp_path / "rna").values()]
 
     return puzzles
 
@@ -127,17 +127,17 @@ def test_a_bad_entry_blocks_no_other_and_keeps_its_number(tmp_path, capsys, layo
     rows = (row.format(name=f"rna:{n}", target=t, bases=b) for n, (t, b) in parts.items())
     file.write_text(heading + "\n".join(rows))
     good = [number for number in parts if number != bad]
-    assert read(file) == [(f"rna:{number}", HAIRPIN, GAAA) for number in good]
+    assert read(file) == {number: (f"rna:{number}", HAIRPIN, GAAA) for number in good}
     assert f"(in 'rna:{bad}'). Puzzle {bad} is left out" in capsys.readouterr().err
-    assert numbers(file, 2) == good
-    assert [find(f"{file}:{number}", 2)[0] for number in good] == read(file)
+    assert [each.entry for each in load("rna", file)] == good
+    assert {number: find(f"{file}:{number}", 2)[1] for number in good} == read(file)
     with pytest.raises(InputError, match=rf"line \d: .*'rna:{bad}'"):
         find(f"{file}:{bad}", 2)
 
 
 def test_the_good_entries_of_the_samples_have_their_names():
     def names(file):
-        return [puzzle.name for puzzle in read(INPUTS / file)]
+        return [puzzle.name for puzzle in read(INPUTS / file).values()]
 
     assert names("one_bad_entry.fa") == ["good", "also_good"]
     assert names("named_rows_no_heading.tsv") == ["5s_example-1.ct", "srp_example-2.ct"]

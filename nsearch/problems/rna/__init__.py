@@ -1,8 +1,6 @@
 """RNA inverse folding: find a sequence that folds into a target structure."""
 
-import os
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from nsearch import datasets
@@ -12,7 +10,7 @@ from nsearch.problems.rna.checker import check, details, text
 from nsearch.problems.rna.folding.fold import fold
 from nsearch.problems.rna.model import new_design
 from nsearch.problems.rna.puzzle import make_puzzle
-from nsearch.problems.rna.reader import find, numbers
+from nsearch.problems.rna.reader import find
 from nsearch.problems.rna.vienna import mfe
 
 ORDERS = {"nemo": nemo.slots, "plain": plain.slots}
@@ -40,13 +38,10 @@ def load(
     heuristic: str = "nemo",
     unique: bool = False,
 ) -> list[Instance]:
-    version = 1 if energy == "turner1999" else 2
-    puzzles = find(instance, version)
-    entries = (
-        numbers(Path(instance), version) if os.path.isfile(instance) else range(1, len(puzzles) + 1)
-    )
+    puzzles = find(instance, version=1 if energy == "turner1999" else 2)
     if locks is not None:
-        puzzles = [make_puzzle(puzzle.name, puzzle.target, str(locks)) for puzzle in puzzles]
+        for entry, puzzle in puzzles.items():
+            puzzles[entry] = make_puzzle(puzzle.name, puzzle.target, str(locks))
     options = {"energy": energy, "locks": locks, "skip_defeated": skip_defeated}
     if unique:
         options["unique"] = True
@@ -65,7 +60,7 @@ def load(
             may_run_as_python=True,
             excuses=partial(breaks_a_tie_otherwise, energy=energy),
         )
-        for entry, puzzle in zip(entries, puzzles, strict=True)
+        for entry, puzzle in puzzles.items()
     ]
 
 

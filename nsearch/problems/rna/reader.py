@@ -18,23 +18,26 @@ OTHER_FORMATS = {
 }
 
 
-def find(instance: str, version: int) -> list[Puzzle]:
-    """The puzzles of the benchmark, a dot-bracket string or a file. ``:n`` picks the n-th."""
+def find(instance: str, version: int) -> dict[int, Puzzle]:
+    """The puzzles of the benchmark, a dot-bracket string or a file. ``:n`` picks the n-th.
+
+    Each is under its number among those that `instance` names, counted from 1.
+    """
     if os.path.isfile(instance):
         return read(Path(instance), version)
     if match := re.fullmatch(r"eterna100-v([12])(?::(.*))?", instance):
         if match[2] is None:
-            return [eterna100(int(match[1]), number) for number in range(1, 101)]
-        return [eterna100(int(match[1]), whole_number("the puzzle", match[2], 1, 100))]
+            return {number: eterna100(int(match[1]), number) for number in range(1, 101)}
+        return {1: eterna100(int(match[1]), whole_number("the puzzle", match[2], 1, 100))}
     file, _, number = instance.rpartition(":")
     if os.path.isfile(file):
         found = outcomes(Path(file), version)
         picked = found[whole_number(f"the puzzle of {file}", number, 1, len(found)) - 1]
         if isinstance(picked, InputError):
             raise picked
-        return [picked]
+        return {1: picked}
     if not instance.strip() or 2 * sum(map(instance.count, "(.)[]{}<>")) > len(instance):
-        return [make_puzzle(instance.strip(), instance.strip())]
+        return {1: make_puzzle(instance.strip(), instance.strip())}
     if os.path.exists(instance):
         return read(Path(instance), version)
     raise InputError(
@@ -43,20 +46,15 @@ def find(instance: str, version: int) -> list[Puzzle]:
     )
 
 
-def read(path: Path, version: int = 2) -> list[Puzzle]:
-    """The file's good puzzles. A bad one is named in a notice, unless all are bad."""
-    found = outcomes(path, version)
-    errors = {at: each for at, each in enumerate(found, 1) if isinstance(each, InputError)}
+def read(path: Path, version: int = 2) -> dict[int, Puzzle]:
+    """The file's good puzzles, by number. A bad one is named in a notice, unless all are bad."""
+    found = dict(enumerate(outcomes(path, version), 1))
+    errors = {number: each for number, each in found.items() if isinstance(each, InputError)}
     if len(errors) == len(found):
         raise errors[1]
     for number, error in errors.items():
         notice(f"{error}. Puzzle {number} is left out")
-    return [each for each in found if isinstance(each, Puzzle)]
-
-
-def numbers(path: Path, version: int) -> list[int]:
-    """The n of ``FILE:n`` for each puzzle that `read` gives."""
-    return [at for at, each in enumerate(outcomes(path, version), 1) if isinstance(each, Puzzle)]
+    return {number: each for number, each in found.items() if isinstance(each, Puzzle)}
 
 
 def outcomes(path: Path, version: int) -> list[Outcome]:
