@@ -1,6 +1,5 @@
 """Text files as people save them: any usual encoding, separator and decimal mark."""
 
-import codecs
 import csv
 import math
 import re
@@ -10,12 +9,8 @@ from typing import NamedTuple
 from nsearch.errors import InputError, notice
 
 MAX_BYTES = 64 * 2**20
-MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-]
+BYTE_ORDER_MARK = "\ufeff"
+INVISIBLE = re.compile("[\ufeff\u200b\x1a]")  # a byte-order mark, a zero-width space, DOS's Ctrl-Z
 NUMBER = re.compile(r"[-+]?((\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?|nan|inf(inity)?)", re.I | re.A)
 COMMENT = re.compile(r"#(?!N/[AV]|[A-ZÉ/0]{3,}[!?]).*")  # but not a spreadsheet's #N/A or #REF!
 TALL_CELL = re.compile(r'(?<![^,;\t\n])"[^"\n]*(\n[^"\n]*){1,9}"(?![^,;\t\n]).*')
@@ -65,14 +60,14 @@ def read_text(path: Path) -> str:
         raise InputError(f"{path}: broken {error.encoding} text at byte {error.start}") from None
     if "\0" in text:
         raise InputError(f"{path}: not a text file (save a spreadsheet as CSV first)")
-    for odd in "\ufeff\u200b\x1a":
-        text = text.replace(odd, "")
+    text = INVISIBLE.sub("", text)
     return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
 
 
 def decode(raw: bytes) -> str:
-    for mark, encoding in MARKS:
-        if raw.startswith(mark):
+    # UTF-32 is tried first, since its mark begins with that of UTF-16.
+    for encoding in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be"):
+        if raw.startswith(BYTE_ORDER_MARK.encode(encoding)):
             return raw.decode(encoding)
     head = raw[:200]
     for zeros, encoding in ((head[1::2], "utf-16-le"), (head[0::2], "utf-16-be")):
