@@ -8,9 +8,10 @@ from hypothesis import strategies as st
 
 import nsearch
 from nsearch.errors import SolutionError
+from nsearch.problems.text import read_lines
 from nsearch.problems.tsptw.checker import check, penalty, schedule
 from nsearch.problems.tsptw.model import tsptw
-from nsearch.problems.tsptw.reader import Network, best_known
+from nsearch.problems.tsptw.reader import Network
 
 
 def random_network(size, seed):
@@ -91,10 +92,12 @@ def test_the_default_method_makes_a_large_tour_feasible_with_little_work(tmp_pat
 
 @pytest.mark.benchmark_files
 def test_the_checker_gives_the_published_cost_of_all_30_best_known_tours():
-    assert len(best_known()) == 30
-    for name, (cost, tour) in best_known().items():
-        network = nsearch.load("tsptw", name)[0].subject
-        assert check(network, tour) == pytest.approx(-cost, abs=0.0051)
+    lines = read_lines(nsearch.fetch("tsptw/best_known_solutions/SolomonPotvinBengio.txt"))
+    published = {name: rest for name, *rest in (line.text.split() for line in lines)}
+    assert len(published) == 30
+    for name, (cost, _, *tour) in published.items():
+        network = nsearch.load("tsptw", name.removesuffix(".txt"))[0].subject
+        assert check(network, list(map(int, tour))) == pytest.approx(-float(cost), abs=0.0051)
 
 
 @given(st.integers(2, 6), st.integers(0, 999), st.integers(0, 12), st.booleans())

@@ -44,12 +44,3 @@ def read_nodes(path: Path) -> Nodes:
                 return read_matrix(rows, at, checked_size(line, len(filled)))
             break
     return read_table(lines, rows, separator)
-
-
-def best_known() -> dict[str, tuple[float, list[int]]]:
-    """The published cost and tour of each of Potvin and Bengio's instances."""
-    lines = read_lines(datasets.fetch("tsptw/best_known_solutions/SolomonPotvinBengio.txt"))
-    return {
-        name.removesuffix(".txt"): (float(cost), [int(customer) for customer in tour])
-        for name, cost, _, *tour in (line.text.split() for line in lines)
-    }
