@@ -200,3 +200,8 @@ def test_what_is_left_out_is_said(puzzles, capsys, text, note):
 def test_a_doubtful_file_is_refused_with_the_cause(puzzles, text, message):
     with pytest.raises(InputError, match=message):
         puzzles(text)
+
+
+def test_loading_a_file_gives_each_note_once(capsys):
+    load("rna", INPUTS / "rnafold_p.txt")
+    assert capsys.readouterr().err.count("left out line 4") == 1
