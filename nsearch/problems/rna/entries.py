@@ -54,14 +54,15 @@ def words(line: Line) -> list[Word]:
     text = ENERGY.sub("", COMMENT.sub("", line.text)).replace("…", "...")
     found = []
     for word in re.findall(r"[^\s\"'“”;,]+", text):
-        if not (BASES.fullmatch(word) or STRUCTURE.match(word)):
+        if BASES.fullmatch(word):
+            found.append(("bases", line._replace(text=word)))
+        elif STRUCTURE.match(word):
+            found.append(("target", line._replace(text=word)))
+        else:
             at = next(at for at, code in enumerate(word, 1) if not BASES.fullmatch(code))
             stray = f"found {word[at - 1]!r} at position {at} of {word[:20]!r}"
             expected = "a dot-bracket structure, bases, or a name after '>'"
             found.append(fault(line, f"{stray}, expected {expected}"))
-        else:
-            kind = "bases" if BASES.fullmatch(word) else "target"
-            found.append((kind, line._replace(text=word)))
     return found
 
 
@@ -118,25 +119,24 @@ def desirna(lines: list[Line], skipped: list[Line]) -> list[list[Word]]:
 
 def unwrapped(record: list[Word]) -> list[Word]:
     """The record, with those words joined that are wrapped over lines."""
-    if "fault" in dict(record):
+    kinds = [kind for kind, _ in record]
+    if "fault" in kinds:
         return record
-    joined: list[Word] = []
     targets = [word for kind, word in record if kind == "target"]
-    structure, lengths = "".join(word.text for word in targets), [len(w.text) for w in targets]
+    lengths = [len(word.text) for word in targets]
     bases = [word for kind, word in record if kind in ("bases", "imposed")]
     size = sum(len(word.text) for word in bases)
-    is_named = any(kind == "name" for kind, _ in record)
     is_cut = any(word.text.count("(") != word.text.count(")") for word in targets)
-    kinds = [kind for kind, _ in record]
     is_one_run = list(pairwise(kinds)).count(("target", "target")) == len(targets) - 1
-    if len(targets) == 1 or (is_named and is_cut) or (is_one_run and size == len(structure)):
+    if len(targets) == 1 or ("name" in kinds and is_cut) or (is_one_run and size == sum(lengths)):
+        joined = []
         for kind in dict.fromkeys(kinds):
             pieces = [word for its_kind, word in record if its_kind == kind]
             joined.append((kind, pieces[0]._replace(text="".join(word.text for word in pieces))))
         return joined
     if is_one_run and set(lengths) == {size} and bases[0].number not in (w.number for w in targets):
         return [*record, fault(targets[1], TWO_STATES)]
-    if is_named and len(set(lengths[:-1])) == 1 and lengths[-1] <= lengths[0]:
+    if "name" in kinds and len(set(lengths[:-1])) == 1 and lengths[-1] <= lengths[0]:
         advice = "join the lines, or give each structure its own >name"
         doubt = f"this may be another structure, or the last one wrapped: {advice}"
         return [*record, fault(targets[1], doubt)]

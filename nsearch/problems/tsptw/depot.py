@@ -14,14 +14,17 @@ def check_depot(
     body: list[Row], columns: list[str], ids: list[str], windows: list[tuple[float, float]]
 ) -> None:
     def spans(a: int, b: int) -> bool:
+        """Whether the window of row `a` contains that of row `b`."""
         return windows[a][0] <= windows[b][0] and windows[a][1] >= windows[b][1]
 
     marked, named = [], []  # "Home Depot" is named like one, but may be a customer
     for row, (_, cells) in enumerate(body):
         words = [plain_words(cell) for cell in cells if re.search(r"[^\d.]", cell)]
         flag = dict(zip(columns, cells, strict=False)).get("depot", "")
-        marked += [row] * (flag.lower() in YES or "depot" in words)
-        named += [row] * any(map(DEPOT.search, words))
+        if flag.lower() in YES or "depot" in words:
+            marked.append(row)
+        if any(map(DEPOT.search, words)):
+            named.append(row)
     numbers = [int(each) for each in ids if re.fullmatch(r"\d{1,18}", each)]
     lowest = numbers.index(min(numbers)) if len(numbers) == len(ids) else 0
     if marked:
@@ -32,7 +35,8 @@ def check_depot(
         rivals = [row for row in named if spans(row, 0) or not spans(0, row)]
         is_wider = spans(lowest, 0) and not spans(0, lowest)
         is_narrower = spans(0, lowest) and not spans(lowest, 0)
-        rivals += [lowest] * (is_wider or (ids[lowest] == "0" and not is_narrower))
+        if is_wider or (ids[lowest] == "0" and not is_narrower):
+            rivals.append(lowest)
     if rival := next((row for row in rivals if row), 0):
         raise body[rival][0].error(
             f"{ids[rival]!r} seems to be a depot, but the one depot must be the first row: "
