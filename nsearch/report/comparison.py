@@ -53,6 +53,7 @@ class Comparison:
         self.runs, self.column, self.sign = runs, column, -1 if lower_is_better else 1
         self.has_history = any(isinstance(each, list) and each for each in runs.get("history", ()))
         self.labels = dict(zip(runs.name, runs.method, strict=True))  # as a figure shows a name
+        self.styles = experiment.styles_of(runs)
         if len(self.labels) < 2:
             raise InputError(f"a comparison needs two methods, and has {list(self.labels)}")
         means = runs.groupby(["case", "name"]).value.mean().unstack()
@@ -102,10 +103,13 @@ class Comparison:
         count, better = len(self.scores), "highest" if self.sign > 0 else "lowest"
         return f"the {better} {self.column} on {count} instance{'s' * (count > 1)}"
 
+    def name_cell(self, name: Any) -> Cell:
+        return Cell(self.labels[name], value=str(name))
+
     def table(self) -> Table:
         rows = []
         for row in self.tests.itertuples():
-            names = [Cell(self.labels[name], value=str(name)) for name in (row.first, row.second)]
+            names = [self.name_cell(row.first), self.name_cell(row.second)]
             gap = experiment.estimate(row.difference, row.high - row.difference)
             gap_cell = Cell(gap, False, row.difference, {"low": row.low, "high": row.high})
             tested = [p_cell(row.p), p_cell(row.p_holm)._replace(bold=row.p_holm < ALPHA)]
@@ -119,23 +123,19 @@ class Comparison:
         return Table(caption + few, header, rows, 2)
 
     def rank_table(self) -> Table:
-        rows = [
-            [Cell(self.labels[name], value=str(name)), number(rank, ".2f")]
-            for name, rank in self.ranks.items()
-        ]
+        rows = [[self.name_cell(name), number(rank, ".2f")] for name, rank in self.ranks.items()]
         return Table(f"Mean ranks by {self.subject}.", ["Method", "Mean rank"], rows)
 
     def diagram(self) -> look.Figure:
         """The critical-difference diagram: the mean ranks, with a bar across each of `groups`."""
         groups = [self.ranks[group] for group in self.groups]
-        return diagrams.critical_difference(
-            self.ranks.rename(self.labels), groups, experiment.styles_of(self.runs), self.subject
-        )
+        ranks = self.ranks.rename(self.labels)
+        return diagrams.critical_difference(ranks, groups, self.styles, self.subject)
 
     def profile(self) -> look.Figure:
         """The performance profile: on how many instances a method is within a gap of the best."""
         scores = self.sign * self.scores.rename(columns=self.labels)
-        return diagrams.profile(scores, experiment.styles_of(self.runs), self.subject)
+        return diagrams.profile(scores, self.styles, self.subject)
 
     def anytime(self, against: str | None = None) -> look.Figure:
         """The mean gap to the best score, as the ``playouts`` or the ``seconds`` pass.
@@ -148,7 +148,7 @@ class Comparison:
         against = against or ("playouts" if counted else "seconds")
         if against not in ("playouts", "seconds"):
             raise unknown("axis", against, ["playouts", "seconds"])
-        return diagrams.anytime(self.runs, experiment.styles_of(self.runs), against)
+        return diagrams.anytime(self.runs, self.styles, against)
 
     def parts(self, stem: str) -> dict[str, Any]:
         """Every table and figure, by the name of its files."""
@@ -189,7 +189,9 @@ def identified(runs: pd.DataFrame, column: str) -> pd.DataFrame:
     asked = [name for name in dict.fromkeys(asked) if name in runs and name != column]
     others = [name for name in runs if name not in (*asked, *experiment.NOT_OPTIONS, column)]
     parameters = parameters_among(runs[[*asked, *others]].astype(object).map(str), others)
-    found = experiment.labelled(runs[asked].assign(solution=None).join(runs[parameters]), True)
+    # `labelled` takes the columns after `solution` for parameters, as they are in a grid's frame.
+    as_grid = runs[asked].assign(solution=None).join(runs[parameters])
+    found = experiment.labelled(as_grid, short=True)
     if "seed" in runs:
         twice = found.duplicated(["case", "method", "seed"]) & found.seed.notna()
         for run in found[twice].itertuples():

@@ -35,6 +35,7 @@ def labelled(runs: pd.DataFrame, short: bool = False) -> pd.DataFrame:
         runs = runs.assign(**{name: renamed(runs[name], lambda text: FILE.sub("", text))})
 
     def suffixes(names: list[str], least: int = 2) -> list[str]:
+        """For each run, ", name=value" for each of these columns that has `least` values."""
         texts = runs[[name for name in names if name in runs]].astype(object).map(shown)
         texts = texts.loc[:, texts.nunique() >= least]
         return [

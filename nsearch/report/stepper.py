@@ -48,22 +48,18 @@ class Stepper:
 
     def picture(self, algorithm: str, turn: int) -> str:
         """The latest playout is bright, and those before it are faint. Commitments are black."""
-        (visited, answer), size, colour = (
-            self.searches[algorithm],
-            self.size,
-            look.COLOURS[algorithm],
-        )
-        shown = visited[turn - 1 : turn] if turn <= len(visited) else [answer]
-        walked = {node for leaf in visited[:turn] for node in path_to(leaf, size)}
+        visited, answer = self.searches[algorithm]
+        size, colour = self.size, look.COLOURS[algorithm]
+        played = visited[:turn]
+        shown = played[-1:] if turn <= len(visited) else [answer]
+        walked = {node for leaf in played for node in path_to(leaf, size)}
         parts = [
             self.edges(range(2, 2 * size), look.PALE, 1.5),
             self.edges(walked, colour, 2, 0.35),
         ]
         parts += [self.edges(path_to(leaf, size), colour, 3) for leaf in shown]
-        if algorithm == "ns":
-            parts.append(
-                self.edges(path_to(answer, size)[: min(turn, len(visited)) // 2], look.INK, 6)
-            )
+        if algorithm == "ns":  # it commits to a move after every two playouts
+            parts.append(self.edges(path_to(answer, size)[: len(played) // 2], look.INK, 6))
         for leaf, score in enumerate(self.leaves):
             x, y = self.point(size + leaf)
             fill, ink = (look.INK, "white") if solves(score) else ("white", look.INK)

@@ -5,7 +5,7 @@ import html
 import io
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -78,7 +78,7 @@ class Table:
             [*map(value_of, row), *(row[at].more.get(key) for at, key in extras)] for row in rows
         ]
         text = io.StringIO()
-        csv.writer(text, lineterminator="\n").writerows(map(csv_row, lines))
+        csv.writer(text, lineterminator="\n").writerows(map(csv_text, line) for line in lines)
         return text.getvalue()
 
     def markdown(self) -> str:
@@ -133,9 +133,10 @@ class Table:
     def __repr__(self) -> str:
         lines = self.lines(str, "…")
         widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-        sides = [str.ljust] * self.labels + [str.rjust] * len(widths)
-        padded = (map(lambda side, *cell: side(*cell), sides, row, widths) for row in lines)
-        return "\n".join([self.legend, *("  ".join(row).rstrip() for row in padded)])
+        for row in lines:
+            for at, width in enumerate(widths):
+                row[at] = row[at].ljust(width) if at < self.labels else row[at].rjust(width)
+        return "\n".join([self.legend, *("  ".join(row).rstrip() for row in lines)])
 
     def save(self, folder: Path, stem: str) -> None:
         for suffix, text in (("csv", self.csv()), ("md", self.markdown()), ("tex", self.latex())):
@@ -148,13 +149,10 @@ def value_of(cell: Cell) -> Any:
     return cell.text.replace(",", "") if PLAIN_NUMBER.fullmatch(cell.text) else cell.text
 
 
-def csv_row(values: Iterable[Any]) -> list[str]:
-    def text(value: Any) -> str:
-        if isinstance(value, str):
-            return spreadsheet_text(value)
-        return "" if value is None or value != value else f"{value:.15g}"
-
-    return list(map(text, values))
+def csv_text(value: Any) -> str:
+    if isinstance(value, str):
+        return spreadsheet_text(value)
+    return "" if value is None or value != value else f"{value:.15g}"
 
 
 def spreadsheet_text(text: str) -> str:
