@@ -1,13 +1,13 @@
 """What a problem provides.
 
-A problem of your own is an ordinary object (`PlainProblem`). The algorithms see every problem as
-a `Model`, whose states are flat and are changed in place: the engine gives that view of a plain
-problem, and a NamedTuple under `nsearch.compiled` is one already.
+The algorithms see every problem as a `Model`, whose states are flat and are changed in place. A
+NamedTuple under `nsearch.compiled` is one already. A *plain* problem is any object with `start`,
+`moves`, `play` and `score` (see docs/extending.md), and `engine/adapter.py` makes a model of it.
 """
 
 import inspect
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol, TypeVar
 
@@ -27,28 +27,14 @@ NEGATIVE_MOVE = "`moves` writes a move below 0: a compiled problem's moves are w
 SHORT_FORMS = {"prior": 2, "code": 2, "guide": 1}  # how many arguments a plain problem's takes
 
 
-class PlainProblem(Protocol):
-    """May also have `goal`, `solution`, `bound`, `guide`, `key`, `resource`, `prior`, `code`."""
-
-    def start(self) -> Any:
-        """The root of the tree."""
-
-    def moves(self, state: Any) -> Iterable[Any]:
-        """The legal moves, the heuristic's favourite first. None at all in a terminal state."""
-
-    def play(self, state: Any, move: Any) -> Any:
-        """The state after the move. `state` itself must not change."""
-
-    def score(self, state: Any) -> float:
-        """The value of a terminal state, to be maximized."""
-
-
 class Model(Protocol):
-    """Only `start`, `moves`, `play` and `score` are required: `with_defaults` adds the rest.
+    """Only the first four methods are required: `with_defaults` gives a class the others.
 
     A compiled model also has `max_depth` and `max_moves`, which size the search's buffers.
     `prior`, `code` and `guide` may leave out their last argument.
     """
+
+    goal: float = math.inf  # a decision problem stops at this score
 
     def start(self) -> State:
         """A new root state."""
@@ -64,42 +50,14 @@ class Model(Protocol):
 
     def solution(self, state: State) -> Any:
         """What to report for a terminal state."""
+        return state.tolist()
 
     def report(self, path: Sequence[int]) -> Any:
-        """What to report for the moves that lead to it. By default, its `solution`."""
+        """What to report for the moves that lead to it."""
+        return self.solution(replay(self, path))
 
     def best_move(self, state: State, moves: Moves) -> int:
         """The first of the moves, or -1 in a terminal state. `moves` is scratch space."""
-
-    def bound(self, state: State) -> float:
-        """A score that no terminal state below `state` exceeds."""
-
-    def prior(self, state: State, move: int, rank: int) -> float:
-        """The logarithm of the move's weight in a random playout."""
-
-    def code(self, state: State, move: int, depth: int) -> int:
-        """Moves with one code share one weight in GNRPA's policy."""
-
-    def guide(self, state: State, scratch: Moves) -> float:
-        """A beam keeps the highest, and drops -inf. NaN stands for the score of a playout."""
-
-    def key(self, state: State) -> int:
-        """States with one non-negative key have the same future, but for their `resource`."""
-
-    def resource(self, state: State) -> float:
-        """A state is dominated by one with its key, no lower guide and no more of this."""
-
-
-class Defaults:
-    goal = math.inf  # a decision problem stops at this score
-
-    def solution(self, state: State) -> Any:
-        return state.tolist()
-
-    def report(self: Any, path: Sequence[int]) -> Any:
-        return self.solution(replay(self, path))
-
-    def best_move(self: Any, state: State, moves: Moves) -> int:
         if self.moves(state, moves) == 0:
             return -1
         if moves[0] < 0:
@@ -107,21 +65,27 @@ class Defaults:
         return moves[0]
 
     def bound(self, state: State) -> float:
+        """A score that no terminal state below `state` exceeds."""
         return math.inf
 
     def prior(self, state: State, move: int, rank: int) -> float:
+        """The logarithm of the move's weight in a random playout."""
         return -float(rank)
 
     def code(self, state: State, move: int, depth: int) -> int:
+        """Moves with one code share one weight in GNRPA's policy."""
         return (depth << 16) + move
 
     def guide(self, state: State, scratch: Moves) -> float:
+        """A beam keeps the highest, and drops -inf. NaN stands for the score of a playout."""
         return math.nan
 
     def key(self, state: State) -> int:
+        """States with one non-negative key have the same future, but for their `resource`."""
         return -1
 
     def resource(self, state: State) -> float:
+        """A state is dominated by one with its key, no lower guide and no more of this."""
         return 0.0
 
     # The rest serve a heuristic given to `solve`. Their names are none that a user would choose.
@@ -154,6 +118,11 @@ def is_model(problem: object) -> bool:
     return hasattr(problem, "_nsearch_model")
 
 
+def as_written(model: Any) -> Any:
+    """The plain problem that the model stands for, or else the model."""
+    return getattr(model, "nsearch_plain", model)
+
+
 def require_methods(problem: object) -> None:
     for name in ("start", "moves", "play", "score"):
         if not callable(getattr(problem, name, None)):
@@ -169,11 +138,11 @@ def with_defaults(cls: type[T]) -> type[T]:
     is_subclass = is_model(cls)
     for overridden, helpers in RESTS_ON.items():
         for name in helpers:
-            inherits_own = getattr(cls, name, None) not in (None, vars(Defaults)[name])
+            inherits_own = getattr(cls, name, None) not in (None, vars(Model)[name])
             if is_subclass and inherits_own and generation(cls, overridden) < generation(cls, name):
-                setattr(cls, name, vars(Defaults)[name])
+                setattr(cls, name, vars(Model)[name])
                 cls._lost_helpers = True  # type: ignore[attr-defined]
-    for name, default in vars(Defaults).items():
+    for name, default in vars(Model).items():
         if not name.startswith("_") and not hasattr(cls, name):
             setattr(cls, name, default)
     for name, count in SHORT_FORMS.items():

@@ -5,9 +5,8 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic, overload
 
-from nsearch.compiling.marks import PART, inlined
+from nsearch.compiling.marks import inlined, lowered
 
 WORD = 2**64 - 1
 Integer = Any  # Python's or NumPy's, which compile to the same
@@ -23,27 +22,15 @@ def lowest(word: Any) -> Any:
     return np.int64((int(word) & -int(word)).bit_length() - 1)
 
 
-@intrinsic
-def hardware_popcount(context: Any, word: Any) -> Any:
-    return types.int64(types.int64), lambda _, builder, __, words: builder.ctpop(words[0])
+@lowered(popcount, lambda _: types.int64(types.int64))
+def compiled_popcount(context: Any, builder: Any, signature: Any, words: Any) -> Any:
+    return builder.ctpop(words[0])
 
 
-@intrinsic
-def trailing_zeros(context: Any, word: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, words: Any) -> Any:
-        return builder.cttz(words[0], ir.IntType(1)(0))
-
-    return types.int64(types.int64), generate
-
-
-@overload(popcount, jit_options=PART)
-def compiled_popcount(word):  # type: ignore[no-untyped-def]
-    return lambda word: hardware_popcount(word)
-
-
-@overload(lowest, jit_options=PART)
-def compiled_lowest(word):  # type: ignore[no-untyped-def]
-    return lambda word: trailing_zeros(word) & 63
+@lowered(lowest, lambda _: types.int64(types.int64))
+def compiled_lowest(context: Any, builder: Any, signature: Any, words: Any) -> Any:
+    zeros = builder.cttz(words[0], ir.IntType(1)(0))
+    return builder.and_(zeros, zeros.type(63))
 
 
 @inlined
@@ -79,18 +66,3 @@ def insert(keys: Any, count: int, key: int) -> int:
         at -= 1
     keys[at] = key
     return count + 1
-
-
-def ordinal(value: float) -> int:
-    """An integer that sorts as the float does."""
-    return in_order(int(np.float64(value + 0.0).view(np.int64)))
-
-
-@overload(ordinal, jit_options=PART)
-def compiled_ordinal(value):  # type: ignore[no-untyped-def]
-    return lambda value: in_order(np.float64(value + 0.0).view(np.int64))
-
-
-@inlined
-def in_order(bits: int) -> int:
-    return bits if bits >= 0 else bits ^ (2**63 - 1)

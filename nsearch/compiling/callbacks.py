@@ -9,9 +9,8 @@ import numpy as np
 from llvmlite import binding, ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, overload
 
-from nsearch.compiling.marks import PART
+from nsearch.compiling.marks import lowered
 
 F = TypeVar("F", bound=Callable[..., Any])
 C_TYPES: dict[Any, Any] = {int: ctypes.c_int64, float: ctypes.c_double, str: ctypes.c_char_p}
@@ -41,25 +40,18 @@ def called_back(*kinds: Any) -> Callable[[F], F]:
         CALLBACKS.append(ctypes.CFUNCTYPE(ctypes.c_double, *c_types)(from_c))
         binding.add_symbol(symbol, ctypes.cast(CALLBACKS[-1], ctypes.c_void_p).value)
 
-        def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            given = cgutils.unpack_tuple(builder, values[0])
-            for at, kind in enumerate(kinds):
-                if kind is str:
-                    text = cgutils.create_struct_proxy(types.unicode_type)
-                    given[at] = text(context, builder, value=given[at]).data
+        @lowered(function, lambda *given: types.float64(*map(NUMBA_TYPES.get, kinds, given)))
+        def call(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            text = cgutils.create_struct_proxy(types.unicode_type)
+            given = [
+                text(context, builder, value=value).data if kind is str else value
+                for kind, value in zip(kinds, values, strict=True)
+            ]
             c_function = ir.FunctionType(ir.DoubleType(), [value.type for value in given])
             callee = cgutils.get_or_insert_function(builder.module, c_function, symbol)
             callee.attributes.add("cold")
             return builder.call(callee, given)
 
-        @intrinsic
-        def call(context: Any, arguments: Any) -> Any:
-            wanted = types.Tuple(list(map(NUMBA_TYPES.get, kinds, arguments)))
-            return types.float64(wanted), generate
-
-        overload(function, PART, strict=False)(
-            lambda *arguments: lambda *arguments: call(arguments)
-        )
         return function
 
     return decorate

@@ -14,7 +14,7 @@ from numba.core import errors
 from nsearch.compiling import cache as kernel_cache
 from nsearch.compiling.fingerprint import digest
 from nsearch.compiling.marks import is_ours
-from nsearch.compiling.numba_private import GONE
+from nsearch.compiling.numba_private import GONE, connect_parts
 from nsearch.compiling.user_code import Copier, Stamp
 from nsearch.errors import CompileError
 
@@ -65,6 +65,8 @@ def ready(function: Any, signature: Any, allocates: bool = False) -> str:
             BUILDING.remove(name)
             if was_collecting:
                 gc.enable()
+        with suppress(*GONE):
+            connect_parts(built)
         kernel_cache.publish(name, built)
         if keeps:
             with suppress(*GONE):

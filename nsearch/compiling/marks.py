@@ -2,11 +2,17 @@
 
 import inspect
 from collections.abc import Callable
-from functools import cache
+from functools import cache, wraps
 from typing import Any, TypeVar
 
 from numba import types
-from numba.extending import is_jitted, overload_method, register_jitable
+from numba.extending import (
+    is_jitted,
+    lower_builtin,
+    overload_method,
+    register_jitable,
+    type_callable,
+)
 
 from nsearch.compiling.numba_private import AS_PART
 from nsearch.errors import InputError
@@ -53,6 +59,17 @@ def is_ours(thing: Any) -> bool:
 def inlined(function: F) -> F:
     """An ordinary function of the package that compiled code may call too."""
     return register_jitable(**PART)(function)
+
+
+def lowered(function: Any, signature_for: Callable[..., Any]) -> Callable[[F], F]:
+    """Mark a generator of LLVM's code as the compiled form of a function or a class.
+
+    `signature_for` gives its signature, from the types of its arguments.
+    """
+    type_callable(function)(
+        lambda _: wraps(function, updated=())(lambda *kinds: signature_for(*kinds))
+    )
+    return lower_builtin(function, types.VarArg(types.Any))
 
 
 def with_methods(cls: type[T]) -> type[T]:

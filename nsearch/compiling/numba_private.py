@@ -41,6 +41,12 @@ def put_together(parts: Any) -> Any:
     return CompileResult._rebuild(cpu_target.target_context, *parts)
 
 
+def connect_parts(built: Any) -> None:
+    """Give each part of a new kernel the Python objects that it needs, as for `print`."""
+    for environment in built._find_referenced_environments():
+        built.library.codegen.set_env(environment.env_name, environment)
+
+
 def is_known_to_numba(function: Any) -> bool:
     """Whether someone has told Numba how to compile the function, as with `overload`."""
     with contextlib.suppress(Exception):

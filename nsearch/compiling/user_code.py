@@ -69,6 +69,7 @@ class Stamp:
     def __init__(self, *things: Any) -> None:
         self.modules = {"nsearch.compiling.kernels"}
         self.seen: dict[Any, int] = {}
+        self.names: set[str] = set()  # of the globals and attributes that its functions use
         self.complete = True  # whether it covers everything, so that a cache may trust it
         self.foreign = False  # whether it reaches code that the user has had Numba compile
         parts = [self.describe(thing, set()) for thing in things]
@@ -112,6 +113,7 @@ class Stamp:
 
     def function(self, function: Any) -> object:
         names = names_in(function.__code__)
+        self.names |= names
         if is_ours(function):
             self.modules.add(function.__module__)
         used = reached(function.__globals__, names).values()

@@ -10,13 +10,13 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+import numpy as np
 from numba.extending import overload
 
-from nsearch.compiling.bits import ordinal
-from nsearch.compiling.marks import PART, with_methods
+from nsearch.compiling.marks import PART, inlined, with_methods
 from nsearch.engine.adapter import as_model
 from nsearch.errors import InputError
-from nsearch.problem import NEGATIVE_MOVE, Defaults, Moves, State
+from nsearch.problem import NEGATIVE_MOVE, Model, Moves, State
 
 
 def steered(problem: Any, function: Callable[..., float]) -> Any:
@@ -29,7 +29,7 @@ def steered(problem: Any, function: Callable[..., float]) -> Any:
         return number(function(facts[0], facts[1], self.nsearch_move(state, move), *rest))
 
     base = type(model)
-    members = {"nsearch_own_moves": base.moves, "nsearch_heuristic": rate, "prior": Defaults.prior}
+    members = {"nsearch_own_moves": base.moves, "nsearch_heuristic": rate, "prior": Model.prior}
     members |= {"moves": moves, "best_move": best_move}
     members |= {"_holds_user_code": True, "_nsearch_model": True}
     cls: Any = type(base.__name__, (base,), members)
@@ -82,6 +82,13 @@ def best_move(self: Any, state: State, moves: Moves) -> int:
     if best < 0:
         raise InputError(NEGATIVE_MOVE)
     return best
+
+
+@inlined
+def ordinal(value: float) -> Any:
+    """An integer that sorts as the float does."""
+    bits = np.float64(value + 0.0).view(np.int64)
+    return bits if bits >= 0 else bits ^ (2**63 - 1)
 
 
 def number(rating: Any) -> float:

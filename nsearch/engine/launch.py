@@ -5,16 +5,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
-from nsearch.compiling.marks import is_ours
-from nsearch.engine.playouts import SHARED, playout
+from nsearch.engine.playouts import playout
 from nsearch.engine.run import Found, Path, Run, best_of, listed
 from nsearch.engine.walker import Walker
 from nsearch.errors import InputError
 from nsearch.plugins import name_of
-
-CROWDED = "the problem has so many codes that some share a weight. Give it `max_codes`, a count"
 
 
 @dataclass(frozen=True)
@@ -45,7 +40,8 @@ class OnNodes:
         if inner:
             run.close(inner.search)
         run.close(search)
-        warn_if_crowded(run, walker)
+        if walker.walk.policy:
+            run.notices.update(walker.walk.policy.warnings(model))
         if tally.gave_up:
             run.notices.add(f"{name_of(self.function)} gave up at a limit of its own, as on memory")
 
@@ -60,13 +56,6 @@ class OnNodes:
             found = found._replace(path=listed(nodes.path, nodes.cursor.top))
         exhaustive = self.covers_tree and level >= tally.deepest - len(prefix)
         return run.offer(model, found._replace(exhaustive=bool(exhaustive)))
-
-
-def warn_if_crowded(run: Run, walker: Walker) -> None:
-    codes, problem = walker.walk.codes, getattr(walker.model, "nsearch_plain", walker.model)
-    is_users = not (codes.all_exact or is_ours(type(problem)))
-    if is_users and np.count_nonzero(codes.taken) > SHARED // 2:
-        run.notices.add(CROWDED)
 
 
 def first_playout(run: Run, model: Any, prefix: Path = (), interpret: bool = False) -> Found:

@@ -99,6 +99,11 @@ def buffer_size(model: Any) -> int:
     return int(model.max_moves) * (2 if hasattr(model, "nsearch_heuristic") else 1)
 
 
+def new_buffer(model: Any, kind: Any = np.int64) -> Any:
+    """Room for the moves of one state, or for a number about each."""
+    return np.zeros(buffer_size(model) + 1, kind) if is_compiled(model) else {}
+
+
 def new_states(model: Any, count: int) -> Any:
     if not is_compiled(model):
         return {}

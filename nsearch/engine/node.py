@@ -1,28 +1,38 @@
-"""The view of a problem that an algorithm gets. `compiled_node` is the same for machine code."""
+"""The view of a problem that an algorithm gets.
+
+Numba compiles these very methods (see `compiled_node`). An algorithm that runs as Python gets a
+subclass, whose nodes last longer (see `python_node`).
+"""
 
 import math
-import operator
 import random
-import sys
-from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from nsearch.compiling.callbacks import LISTENERS, called_back
+from nsearch.compiling.marks import inlined
 from nsearch.engine import steps
-from nsearch.engine.run import Path, best_of, listed
+from nsearch.engine.memory import copy
+from nsearch.engine.playouts import exact, note_score, playout
 from nsearch.errors import InputError
 
+MADE = -1  # the rank of a node that is in the memory. One from `children` has its own
+SAVED_BYTES = 256  # that a saved node takes besides its path and its state
 NO_WEIGHTS = np.zeros(0)
+STALE = (
+    "a node was used after a sibling of it, or of one of its ancestors, was made. A child lasts "
+    "only until its parent's next `child`: keep its rank, and ask for it again"
+)
+NOT_BELOW = "`node.restore` takes what `save` gave, of a node below this one"
 
 
-@dataclass(frozen=True, order=True)
-class Saved:
-    """A node, apart from its search's memory. `nbytes` is roughly the memory that it holds."""
+class Saved(NamedTuple):
+    """A node, apart from its search's memory."""
 
-    path: Path
-    states: Any = field(compare=False, repr=False)  # with one row
-    nbytes: int = field(compare=False)
+    path: Any
+    states: Any  # with one row
+    nbytes: int  # roughly the memory that it holds
 
 
 class Node:
@@ -31,44 +41,51 @@ class Node:
     What it returns is ignored: the result is the best playout made from any node. It is stopped
     when the budget ends or the problem is solved.
 
+    A node only names a row of its search's memory. Its stamp tells whether the row is still its.
+
     Attributes
     ----------
     depth
         How many moves were played.
     """
 
-    def __init__(self, walker: Any, depth: int, parent: "Node | None" = None, rank: int = 0):
-        self._walker, self.depth, self._parent, self._rank = walker, depth, parent, rank
-        self._moves: Path | None = None
-        self._latest: Node | None = None
-        self._stale = False
-        self._saved: Saved | None = None  # if it was restored, and so its parent may be far above
+    def __init__(self, walk: steps.Walk, depth: int, stamp: int, rank: int) -> None:
+        self._walk, self.depth, self._stamp, self._rank = walk, depth, stamp, rank
+
+    def _visit(self) -> None:
+        """Make sure that the memory holds this node."""
+        nodes = self._walk.nodes
+        if self._rank != MADE:
+            make_again(self._walk.lineage, self)
+        elif self.depth > nodes.cursor.top or nodes.stamps[self.depth] != self._stamp:
+            raise InputError(STALE)
 
     @property
     def width(self) -> int:
         """How many moves it has."""
-        return len(self._listed())
+        self._visit()
+        return steps.width(self._walk, self.depth)
 
     @property
     def terminal(self) -> bool:
-        return not self._listed()
+        return self.width == 0
 
     @property
     def max_depth(self) -> int:
         """The most moves that a path can have, if the problem says. Else a huge number."""
-        return int(self._walker.walk.nodes.cursor.max_depth)
+        return int(self._walk.nodes.cursor.max_depth)
 
     def child(self, rank: int) -> "Node":
         """The node after that move, the favourite being 0. It lasts until the next such call."""
-        self.move(rank)
-        steps.count_nodes(self._walker.walk, 1)
-        return self._replace_latest(Node(self._walker, self.depth + 1, self, rank))
+        move = self.move(rank)
+        steps.count_nodes(self._walk, 1)
+        return Node(self._walk, self.depth + 1, steps.step(self._walk, self.depth, move), MADE)
 
     def children(self) -> list["Node"]:
-        """Every child, the favourite first. In Python these all last."""
-        steps.check_budget(self._walker.walk)
-        steps.count_nodes(self._walker.walk, self.width)
-        return [Node(self._walker, self.depth + 1, self, rank) for rank in range(self.width)]
+        """Every child, the favourite first. They last as long as this node."""
+        steps.check_budget(self._walk)
+        steps.count_nodes(self._walk, self.width)
+        return self._walk.lineage.children_of(self)
 
     def playout(self, weights: np.ndarray | None = None, floor: float = -math.inf) -> float:
         """Follow the heuristic to the end, and return the score. A terminal node's is its own.
@@ -76,59 +93,73 @@ class Node:
         With `weights`, the move with the highest is played, and the heuristic only breaks ties.
         Without them it may give up, and return -inf, once the bound is under `floor`.
         """
+        self._visit()
+        steps.set_out(self._walk, self.depth)
         if weights is None:
-            return self._do(steps.play_out, float(floor))
-        return self._do(steps.follow, np.asarray(weights, float).ravel())
+            return playout(self._walk.problem, self._walk.search, self.depth, float(floor))
+        return self._walk.policy.greedy_playout(self._walk, self.depth, weights)
 
     def search(self, algorithm: str, level: int) -> float:
-        """The score that a built-in algorithm reaches from here."""
+        """The score that a built-in algorithm reaches from here. `inner` has the compiled form."""
         self._visit()
-        return self._walker.search(algorithm, self.depth, level)
+        return LISTENERS[self._walk.walker].inner.search(algorithm, self.depth, level)
 
     def give_up(self) -> None:
         """End the search as a budget would, so that its status is not ``complete``."""
-        steps.give_up(self._walker.walk)
+        self._walk.search.tally.over = self._walk.search.tally.gave_up = True
+        steps.unwind()
 
     # The problem's view of it.
 
     @property
     def problem(self) -> Any:
         """As a heuristic sees it, to read."""
-        return self._facts()[0]
+        self._visit()
+        return self._walk.problem.nsearch_facts(self._walk.nodes.states[self.depth])[0]
 
     @property
     def state(self) -> Any:
         """As a heuristic sees it, to read."""
-        return self._facts()[1]
+        self._visit()
+        return self._walk.problem.nsearch_facts(self._walk.nodes.states[self.depth])[1]
 
     @property
     def score(self) -> float:
         """Reading a terminal node's makes it a candidate answer, as a playout would."""
-        return self._do(steps.score)
+        self._visit()
+        score = exact(self._walk.problem.score(self._walk.nodes.states[self.depth]))
+        if self.terminal:
+            steps.check_clock(self._walk)
+            steps.end_here(self._walk, self.depth)
+            note_score(self._walk.search, score)
+        return score
 
     @property
     def bound(self) -> float:
-        return self._do(steps.bound)
+        self._visit()
+        return float(self._walk.problem.bound(self._walk.nodes.states[self.depth]))
 
     @property
     def guide(self) -> float:
-        return self._do(steps.guide)
+        self._visit()
+        state, scratch = self._walk.nodes.states[self.depth], self._walk.search.moves[self.depth]
+        return float(self._walk.problem.guide(state, scratch))
 
     @property
     def key(self) -> Any:
-        if own := getattr(getattr(self._walker.model, "nsearch_plain", None), "key", None):
-            return own(self.state)  # any value, where a beam has a number for it
-        return self._do(steps.key)
+        self._visit()
+        return max(np.int64(self._walk.problem.key(self._walk.nodes.states[self.depth])), -1)
 
     @property
     def resource(self) -> float:
-        return self._do(steps.resource)
+        self._visit()
+        return float(self._walk.problem.resource(self._walk.nodes.states[self.depth]))
 
     # Threads.
 
     def is_shared(self, level: int) -> bool:
         """Whether a search at this level is one to `share`: one level under the top, if any."""
-        return self._walker.is_shared(level)
+        return level == self._walk.search.tally.shared_level
 
     def share(self, level: int, floor: float = -math.inf) -> float:
         """What the running algorithm returns for this node and level, from one of the threads.
@@ -136,127 +167,112 @@ class Node:
         It is given `floor` if it has a parameter of that name. It may be given a lower one.
         """
         self._visit()
-        score = self._walker.share(self.depth, level, floor)
-        steps.check_clock(self._walker.walk)
+        score = ask_threads(self._walk.walker, self.depth, level, floor)
+        steps.check_clock(self._walk)
         return score
 
     # Moves and paths. A move is a number that means something only to the problem.
 
     def move(self, rank: int) -> int:
-        if not 0 <= operator.index(rank) < self.width:
-            raise InputError(steps.NO_SUCH_RANK)
-        return self._listed()[rank]
+        if not 0 <= rank < self.width:
+            raise InputError("a rank is out of range: expected 0 to `node.width - 1`")
+        return int(self._walk.nodes.moves[self.depth][rank])
 
     def play(self, move: int) -> "Node":
         """The child after that move."""
-        if move not in self._listed():
-            raise InputError(steps.NO_SUCH_MOVE)
-        return self.child(self._listed().index(move))
+        for rank in range(self.width):
+            if self._walk.nodes.moves[self.depth][rank] == move:
+                return self.child(rank)
+        raise InputError("`node.play` was given a move that the node does not have")
 
     @property
-    def path(self) -> Path:
+    def path(self) -> Any:
         """The moves from the root."""
-        moves, node = [], self
-        while node._parent and not node._saved:
-            moves.append(node._parent._moves[node._rank])  # type: ignore[index]
-            node = node._parent
-        above = node._saved.path if node._saved else self._walker.walk.nodes.path
-        return (*listed(above, node.depth), *reversed(moves))
+        self._visit()
+        return first_of(self._walk.nodes.path, self.depth)
+
+    def end_here(self) -> None:
+        """Make this node's path the last path, as the end of a search."""
+        self._visit()
+        steps.end_here(self._walk, self.depth)
+
+    def last_path(self) -> np.ndarray:
+        """The moves from the root to the end of the latest playout or search, from any node."""
+        return first_of(self._walk.search.path, self._walk.search.tally.length)
+
+    def best_path(self) -> np.ndarray:
+        """The same, for the best so far at this level."""
+        return first_of(self._walk.search.best_path, max(0, self._walk.search.tally.best_length))
 
     def save(self) -> Saved:
         """A value that lasts, from which `restore` gives the node back."""
-        self._visit()
-        state = self._walker.walk.nodes.states[self.depth].copy()
-        size = sum(map(sys.getsizeof, state)) if isinstance(state, list) else state.nbytes
-        return Saved(self.path, [state], 8 * self.depth + size + steps.SAVED_BYTES)
+        path, rows = self.path, self._walk.nodes.states
+        states = np.empty((1,) + rows.shape[1:], rows.dtype)
+        copy(states, 0, rows, self.depth)
+        return Saved(path, states, path.nbytes + states.nbytes + SAVED_BYTES)
 
     def restore(self, saved: Saved) -> "Node":
         """A saved node below this one. As with `child`, the earlier descendants are then stale."""
         self._visit()
-        if not isinstance(saved, Saved) or saved.path[: self.depth] != self.path:
-            raise InputError(steps.NOT_BELOW)
-        steps.check_clock(self._walker.walk)
+        for depth in range(self.depth):
+            if depth >= len(saved.path) or saved.path[depth] != self._walk.nodes.path[depth]:
+                raise InputError(NOT_BELOW)
+        steps.check_clock(self._walk)
         if len(saved.path) == self.depth:
             return self
-        node = Node(self._walker, len(saved.path), self)
-        node._saved = saved
-        return self._replace_latest(node)
-
-    def end_here(self) -> None:
-        """Make this node's path the last path, as the end of a search."""
-        self._do(steps.end_here)
-
-    def last_path(self) -> np.ndarray:
-        """The moves from the root to the end of the latest playout or search, from any node."""
-        search = self._walker.walk.search
-        return np.array(listed(search.path, search.tally.length), np.int64)
-
-    def best_path(self) -> np.ndarray:
-        """The same, for the best so far at this level."""
-        return np.array(best_of(self._walker.walk.search).path, np.int64)
+        stamp = steps.put_back(self._walk, self.depth, saved.path, saved.states)
+        return Node(self._walk, len(saved.path), stamp, MADE)
 
     # Chance.
 
     @property
-    def random(self) -> random.Random:
-        """A generator that the search's seed has set."""
-        return self._walker.run.random
+    def random(self) -> Any:
+        """A generator that the search's seed has set. Numba's own is lent the state of Python's."""
+        return random
 
     def new_weights(self) -> np.ndarray:
         """A policy that has learnt nothing: a weight of 0 for each code."""
-        return np.zeros(len(self._walker.walk.codes.owners))
+        return np.zeros(len(self._walk.policy.owners))
 
     def code(self, rank: int) -> int:
         """The place of that move among the weights. Moves that are alike share one."""
-        self.move(rank)
-        return int(self._do(steps.code, rank))
+        move, state = self.move(rank), self._walk.nodes.states[self.depth]
+        return int(self._walk.policy.place_of(self._walk.problem, state, move, self.depth))
 
     def chances(self, weights: np.ndarray) -> np.ndarray:
         """Each move's probability: in proportion to exp(its weight + the bias × its prior)."""
-        chances = np.zeros(self.width)
-        self._do(steps.weigh, np.asarray(weights, float).ravel(), chances)
+        chances = np.empty(self.width)
+        self._weigh(weights, chances)
         return chances
 
-    def random_playout(self, weights: np.ndarray = NO_WEIGHTS) -> float:
+    def _weigh(self, weights: np.ndarray, chances: np.ndarray) -> None:
+        """It is apart from `chances`, which makes an array and so must count references."""
+        self._walk.policy.weigh(self._walk, self.depth, weights, chances)
+
+    def random_playout(self, weights: np.ndarray | None = None) -> float:
         """Draw each move by its chance, to the end, and return the score."""
-        return self._do(steps.sample, np.asarray(weights, float).ravel())
-
-    def _replace_latest(self, node: "Node") -> "Node":
-        earlier, self._latest = self._latest, node
-        while earlier:
-            earlier._stale, earlier._latest, earlier = True, None, earlier._latest
-        return node
-
-    def _do(self, action: Any, *arguments: Any) -> Any:
         self._visit()
-        return self._walker.call(action, self.depth, *arguments)
+        steps.set_out(self._walk, self.depth)
+        if weights is None:
+            return self._walk.policy.random_playout(self._walk, self.depth, NO_WEIGHTS)
+        return self._walk.policy.random_playout(self._walk, self.depth, weights)
 
-    def _facts(self) -> tuple[Any, Any]:
-        self._visit()
-        return self._walker.model.nsearch_facts(self._walker.walk.nodes.states[self.depth].copy())
 
-    def _visit(self) -> None:
-        """Put the node into the memory, from its nearest ancestor that is there."""
-        if self._stale:
-            raise InputError(steps.STALE)
-        node: Any = self
-        line, missing = self._walker.line, []
-        top = line[0].depth
-        while node.depth - top >= len(line) or line[node.depth - top] is not node:
-            missing.append(node)
-            node = node._parent
-        if missing:
-            del line[node.depth - top + 1 :]
-        for node in reversed(missing):
-            if saved := node._saved:
-                steps.put_back(self._walker.walk, node._parent.depth, saved.path, saved.states)
-                line += [None] * (node.depth - node._parent.depth - 1)
-            else:
-                self._walker.call(steps.step, node.depth - 1, node._parent._moves[node._rank])
-            line.append(node)
+@inlined
+def make_again(lineage: Any, node: Node) -> None:
+    if lineage is not None:  # Numba compiles the next line only for a walk that has one
+        lineage.make_again(node)
 
-    def _listed(self) -> Path:
-        if self._moves is None or self._stale:
-            count = self._do(steps.width)
-            self._moves = listed(self._walker.walk.nodes.moves[self.depth], count)
-        return self._moves
+
+@inlined
+def first_of(moves: Any, count: int) -> np.ndarray:
+    path = np.empty(count, np.int64)
+    for depth in range(count):
+        path[depth] = moves[depth]
+    return path
+
+
+@called_back(int, int, int, float)
+def ask_threads(listener: int, depth: int, level: int, floor: float) -> float:
+    walker = LISTENERS[listener]
+    return walker.answer(walker.share, depth, level, floor)

@@ -116,10 +116,9 @@ class Run:
     def compiles(self, model: Any) -> bool:
         return self.compile and is_compiled(model)
 
-    def prepare(self, function: Callable[..., Any], *arguments: Any, model: Any = None) -> Any:
-        """`function`, compiled if the model is. That is its first argument, unless it is named."""
-        model = arguments[0] if model is None else model
-        return self.kernel(function, *arguments) if self.compiles(model) else function
+    def prepare(self, function: Callable[..., Any], model: Any, *arguments: Any) -> Any:
+        """A function of the model and these arguments, compiled if the model is."""
+        return self.kernel(function, model, *arguments) if self.compiles(model) else function
 
     def kernel(self, function: Callable[..., Any], *arguments: Any, allocates: bool = False) -> Any:
         """`function` in machine code, for arguments like these, unless compiling is turned off."""

@@ -25,11 +25,10 @@ import numpy as np
 
 from nsearch.engine.deep_thread import RECURSION_LIMIT, with_deep_stack
 from nsearch.engine.memory import out_of_budget
-from nsearch.engine.node import Node
 from nsearch.engine.playouts import note_score
 from nsearch.engine.run import Found, Path, Run, best_of, folds_of, listed
 from nsearch.engine.scratch import with_own_scratch
-from nsearch.engine.steps import step
+from nsearch.engine.steps import step, width
 from nsearch.engine.walker import Walker, signature_of
 
 # Handing out a sub-search takes time too. The longest, at the root, must take this many seconds.
@@ -83,7 +82,8 @@ class Threads:
         self.run, self.search = walker.run, walker.walk.search
         self.guess = self.up_the_path if starts_deep else self.down_the_line
         # A worker has a copy of the run, so it cannot stop the clock to compile this.
-        self.run.prepare(step, walker.walk, 0, 0, model=walker.model)
+        if walker.has_kernels:
+            self.run.kernel(step, walker.walk, 0, 0)
         alone = replace(self.run, threads=1, best=None, history=[], active=[], helpers=[])
         seed = int(walker.walk.nodes.cursor.seed)
         self.job = (walker.model, walker.function, walker.parameters, seed)
@@ -96,9 +96,11 @@ class Threads:
         self.pool: Any = None
         if self.is_worth_a_pool():
             self.start_threads() if walker.is_compiled else self.start_processes()
-            scout = Worker(alone, *self.job).walker  # its nodes list the moves for the guesses
-            scout.run = self.run  # it works on this thread, so it can stop the clock to compile
-            self.nodes = {walker.prefix: scout.stand_at(walker.prefix)}
+            self.scout = Worker(alone, *self.job).walker  # it lists the moves for the guesses
+            self.scout.run = (
+                self.run
+            )  # it works on this thread, so it can stop the clock to compile
+            self.moves: dict[Path, Path] = {}
         else:
             self.search.tally.shared_level = -1
 
@@ -217,14 +219,11 @@ class Threads:
     # The guesses.
 
     def moves_at(self, path: Path) -> Path:
-        known = len(path)
-        while path[:known] not in self.nodes:
-            known -= 1
-        node = self.nodes[path[:known]]
-        for depth in range(known, len(path)):
-            child = Node(node._walker, depth + 1, node, node._listed().index(path[depth]))
-            node = self.nodes[path[: depth + 1]] = child
-        return node._listed()
+        if path not in self.moves:
+            self.scout.stand_at(path)
+            count = self.scout.call(width, len(path))
+            self.moves[path] = listed(self.scout.walk.nodes.moves[len(path)], count)
+        return self.moves[path]
 
     def up_the_path(self, asked: Path) -> Iterator[Path]:
         """The other moves at each node above."""

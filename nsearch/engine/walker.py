@@ -7,20 +7,16 @@ from functools import lru_cache
 from numbers import Integral
 from typing import Any
 
-import numpy as np
-
 from nsearch.compiling.callbacks import listen
 from nsearch.compiling.marks import is_compiled, is_ours
 from nsearch.compiling.numba_private import lent_generator
+from nsearch.compiling.user_code import Stamp
 from nsearch.engine import steps
-from nsearch.engine.compiled_node import IN_PLACE, LINEAGE, entry_of
+from nsearch.engine.compiled_node import entry_of
 from nsearch.engine.memory import CURSOR, Nodes, OutOfBudget, Search, new_rows
-from nsearch.engine.node import Node
-from nsearch.engine.playouts import new_codes, note_score
-from nsearch.engine.run import NO_LIMIT, Path, Run, best_of, listed
-from nsearch.errors import whole_number
+from nsearch.engine.run import NO_LIMIT, Path, Run, form_of, listed
+from nsearch.problem import as_written
 
-WORTH_THREADS = 0.1  # seconds of one `node.search`
 WORTH_STARTING_PROCESSES = 1.0  # seconds of search
 
 
@@ -29,51 +25,66 @@ class Walker:
         self, run: Run, model: Any, search: Search, function: Any, parameters: Mapping[str, Any]
     ) -> None:
         self.run, self.model, self.function, self.parameters = run, model, function, parameters
-        self.is_compiled = is_compiled(function) and run.compile_algorithm and run.compiles(model)
+        self.has_kernels = run.compiles(model)
+        self.is_compiled = self.compiles(function)
         nodes = Nodes(*new_rows(model, CURSOR))
         nodes.states[0], nodes.cursor.seed = model.start(), -1
-        height = getattr(getattr(model, "nsearch_plain", model), "max_depth", None)
+        height = getattr(as_written(model), "max_depth", None)
         nodes.cursor.max_depth = height if isinstance(height, Integral) else NO_LIMIT
-        self.walk = steps.Walk(model, nodes, search, new_codes(model), listen(self))
-        self.line: list[Node] = []  # the Python nodes that the memory holds, from the root
+        self.walk = steps.Walk(model, nodes, search, listen(self))
         self.prefix: Path = ()
         self.error: BaseException | None = None  # from a callback
         self.threads: Any = None
+        self.inner: Any = None
         self.began = run.seconds
-        self.actions: dict[Any, Any] = {}
-        self.seconds: dict[tuple[str, int], float] = {}  # of the latest search of each kind
-        if function is not None and not is_ours(function):
-            self.inner = Walker(run, model, run.workspace(model), None, {})
-            lineage = np.zeros((LINEAGE * self.is_compiled, 2), np.int64)
-            self.walk = self.walk._replace(inner=self.inner.walk, lineage=lineage)
+        self.kernels: dict[Any, Any] = {}
+        if function is not None:
+            self.equip()
 
-    def stand_at(self, prefix: Path) -> Node:
+    def compiles(self, function: Any) -> bool:
+        is_allowed = self.run.compile_algorithm or is_ours(function)
+        return self.has_kernels and is_compiled(function) and is_allowed
+
+    def equip(self) -> None:
+        """Give the walk those of its optional parts that the algorithm may use."""
+        stamp = Stamp(self.function) if self.is_compiled or is_ours(self.function) else None
+
+        def may_use(*members: str) -> bool:
+            return not (stamp and stamp.complete and stamp.names.isdisjoint(members))
+
+        if may_use("new_weights", "random_playout", "code", "chances"):
+            from nsearch.engine.policy import new_policy
+
+            self.walk = self.walk._replace(policy=new_policy(self.model))
+        if may_use("search"):
+            from nsearch.engine.inner import Inner
+
+            self.inner = Inner(self)
+            self.walk = self.walk._replace(inner=self.inner.walk)
+        if may_use("children") and self.is_compiled:
+            from nsearch.engine.lineage import new_lineage
+
+            self.walk = self.walk._replace(lineage=new_lineage())
+
+    def stand_at(self, prefix: Path) -> None:
         """Make the node after these moves the root. The states above the last root still stand."""
         kept = 0
         while kept < min(len(prefix), len(self.prefix)) and prefix[kept] == self.prefix[kept]:
             kept += 1
         for depth in range(kept, len(prefix)):
             self.call(steps.step, depth, prefix[depth])
-        self.prefix = prefix
-        return self.root_at(len(prefix))
-
-    def root_at(self, depth: int) -> Node:
-        nodes = self.walk.nodes
+        self.prefix, nodes, depth = prefix, self.walk.nodes, len(prefix)
         nodes.counts[depth], nodes.stamps[depth], nodes.cursor.top = steps.UNKNOWN, 0, depth
-        self.line = [Node(self, depth)]
-        return self.line[0]
 
     def launch(self, level: int, **changes: Any) -> Any:
         """What the algorithm returns at the root, or -inf if the budget stops it."""
-        function, parameters = self.function, {**self.parameters, **changes}
         try:
-            if self.is_compiled:
-                return self.enter(function, self.line[0].depth, level, parameters)
-            algorithm: Any = function() if inspect.isclass(function) else function
-            return algorithm(self.line[0], level, **parameters)
+            return self.enter(
+                self.function, len(self.prefix), level, {**self.parameters, **changes}
+            )
         except OutOfBudget:
-            if self.walk.inner and self.inner.walk.search.tally.best_length >= 0:
-                steps.close_inner(self.walk, -math.inf, False)
+            if self.inner:
+                self.inner.salvage()
             if self.error and not isinstance(self.error, OutOfBudget):
                 raise self.error from None
             return -math.inf
@@ -81,69 +92,48 @@ class Walker:
             if self.threads:
                 self.threads.close()
 
-    def enter(self, function: Any, depth: int, level: int, parameters: Mapping[str, Any]) -> float:
-        bound = signature_of(function).bind(None, 0, **parameters)
+    def enter(self, function: Any, depth: int, level: int, parameters: Mapping[str, Any]) -> Any:
+        """Call an algorithm on the node at `depth`, as a kernel if it can be one."""
+        if not self.compiles(function):
+            from nsearch.engine.python_node import PythonNode
+
+            algorithm: Any = function() if inspect.isclass(function) else function
+            return algorithm(PythonNode(self, depth), level, **parameters)
+        bound = signature_of(function).bind(None, level, **parameters)
         bound.apply_defaults()
-        values = (tuple(v) if isinstance(v, list) else v for v in bound.arguments.values())
-        arguments = (self.walk, depth, level, tuple(values)[2:])
+        _, *values = (tuple(v) if isinstance(v, list) else v for v in bound.arguments.values())
+        arguments = (self.walk, depth, tuple(values))
         kernel = self.run.kernel(entry_of(function), *arguments, allocates=True)
         with lent_generator(self.run.random):
             return kernel(*arguments)
 
-    # For the Python node.
+    def call(self, step: Any, *arguments: Any) -> Any:
+        """Call a function of the walk from Python. On a compiled problem it is a kernel."""
+        if not self.has_kernels:
+            return step(self.walk, *arguments)
+        key = (step, form_of(arguments))  # without the walk's form, which is slow to take
+        if key not in self.kernels:
+            self.kernels[key] = self.run.kernel(step, self.walk, *arguments)
+        return self.kernels[key](self.walk, *arguments)
 
-    def call(self, action: Any, *arguments: Any) -> Any:
-        if action not in self.actions:
-            self.actions[action] = self.run.prepare(action, self.walk, *arguments, model=self.model)
-        return self.actions[action](self.walk, *arguments)
+    def answer(self, request: Any, *arguments: Any) -> float:
+        """For a callback. An error cannot pass through C, so it stops the search and waits."""
+        try:
+            return request(*arguments)
+        except BaseException as error:
+            self.error, self.walk.search.tally.over = error, True
+            return 0.0
 
-    def is_shared(self, level: int) -> bool:
-        """Python needs processes, which are slow to start: it first shows that it takes long."""
-        if level != self.walk.search.tally.shared_level:
-            return False
+    def is_worth_processes(self) -> bool:
+        """They are slow to start, so a search in Python first shows that it takes long."""
         return self.run.seconds - self.began >= WORTH_STARTING_PROCESSES
-
-    def search(self, name: str, depth: int, level: int) -> float:
-        """In the inner walk, unless it takes long enough for threads to help."""
-        level = whole_number("the level", level, 0, steps.MAX_LEVEL)
-        began, took = self.run.seconds, self.seconds.get((name, level), math.inf)
-        is_brief = self.run.threads == 1 or level == 0 or took < WORTH_THREADS
-        if name in IN_PLACE and is_brief and self.run.shortcuts:
-            algorithm: Any = self.run.built_in(name)
-            self.call(steps.open_inner, depth, level, algorithm.commits)
-            if self.run.compiles(self.model):
-                score = self.inner.enter(algorithm.fast, depth, level, {})
-            else:
-                score = algorithm.fast(self.inner.root_at(depth), level)
-            score = self.call(steps.close_inner, float(score), algorithm.commits)
-        else:
-            score = self.search_apart(name, depth, level)
-        self.seconds[name, level] = self.run.seconds - began
-        return score
-
-    # For both kinds of node.
 
     def share(self, depth: int, level: int, floor: float) -> float:
         from nsearch.engine.threads import Threads
 
-        self.threads = self.threads or Threads(
-            self, level, starts_deep=depth > len(self.prefix) + 1
-        )
+        starts_deep = depth > len(self.prefix) + 1
+        self.threads = self.threads or Threads(self, level, starts_deep)
         return self.threads.fetch(listed(self.walk.nodes.path, depth), level, floor)
-
-    def search_apart(self, name: str, depth: int, level: int) -> float:
-        """Run a built-in algorithm in memory of its own."""
-        run, search = self.run, self.walk.search
-        algorithm = run.built_in(name)
-        steps.check_budget(self.walk)
-        if search.tally.best_length >= 0:
-            run.offer(self.model, best_of(search))  # of equal scores, the earlier is kept
-        level = whole_number("the level", level, 0, steps.MAX_LEVEL)
-        found = algorithm(run, self.model, level, listed(self.walk.nodes.path, depth))
-        run.allot(search)
-        search.tally.over = run.solved or run.cut_short
-        self.retrace(found.path)
-        return note_score(search, found.score)
 
     def retrace(self, path: Path) -> None:
         """Make this the last path."""

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from nsearch import plugins
-from nsearch.engine.memory import buffer_size
+from nsearch.engine.memory import new_buffer
 from nsearch.engine.run import Run
 from nsearch.errors import CompileError
 from nsearch.problem import State
@@ -32,7 +32,7 @@ def in_python(model: Any, state: State, move: int) -> float:
 
 
 def compare_heuristic(run: Run, model: Any, heuristic: Any) -> None:
-    state, moves = model.start(), np.zeros(buffer_size(model) + 1, np.int64)
+    state, moves = model.start(), new_buffer(model)
     compiled = run.kernel(rating, model, state, 0, allocates=True)
     generators = random.getstate(), np.random.get_state()
     try:

@@ -9,7 +9,7 @@ import numpy as np
 from nsearch import plugins
 from nsearch.engine.run import Path, Point, Run, folds_of
 from nsearch.errors import SolutionError, notice
-from nsearch.problem import Defaults, Instance, replay
+from nsearch.problem import Instance, Model, as_written, replay
 from nsearch.solving.moves import moves_of
 from nsearch.solving.result import Result
 
@@ -38,7 +38,7 @@ def conclude(run: Run, instance: Instance, algorithm: Any, level: Any, status: s
 
 def report(run: Run, model: Any, path: Path) -> Any:
     """Python can take seconds to play the moves of a large square again. It then gets help."""
-    if not run.compiles(model) or type(model).report is not Defaults.report:
+    if not run.compiles(model) or type(model).report is not Model.report:
         return model.report(path)
     state, patience = model.start(), time.process_time() + 0.3
     for move in path:
@@ -50,7 +50,7 @@ def report(run: Run, model: Any, path: Path) -> Any:
 
 def rescore(model: Any, path: Path, solution: Any) -> float:
     """By the user's own checker. If there is none, the moves are played again from the start."""
-    if checker := getattr(getattr(model, "nsearch_plain", model), "checked_score", None):
+    if checker := getattr(as_written(model), "checked_score", None):
         try:
             return float(checker(solution))
         except (ValueError, AssertionError) as error:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from nsearch.compiling.marks import is_compiled
-from nsearch.engine.memory import buffer_size
+from nsearch.engine.memory import new_buffer
 from nsearch.engine.run import Path, listed
 from nsearch.errors import InputError
 
@@ -27,8 +27,7 @@ def moves_of(model: Any, path: Path) -> list[Any]:
 def path_of(model: Any, moves: Any) -> Path:
     if isinstance(moves, str) or not isinstance(moves, Iterable):
         raise InputError(f"start is {moves!r}, expected a list of moves")
-    state, path = model.start(), []
-    buffer: Any = np.zeros(buffer_size(model) + 1, np.int64) if is_compiled(model) else {}
+    state, buffer, path = model.start(), new_buffer(model), []
     for number, move in enumerate(moves, 1):
         legal = listed(buffer, model.moves(state, buffer))
         shown = [model.nsearch_move(state, each) for each in legal]

@@ -11,7 +11,7 @@ from typing import Any
 
 from nsearch import problems
 from nsearch.engine.run import Point
-from nsearch.problem import Instance
+from nsearch.problem import Instance, as_written
 
 MAX_SHOWN = 5000  # characters of a solution, in Jupyter
 
@@ -96,8 +96,7 @@ class Result:
         if self.problem in problems.PICTURED:
             module = import_module(f"{problems.module_of(self.problem).__name__}.picture")
             return module.draw(self._searched, self.solution)
-        model = self._searched.model(None)
-        if callable(own := getattr(getattr(model, "nsearch_plain", model), "plot", None)):
+        if callable(own := getattr(as_written(self._searched.model(None)), "plot", None)):
             return own(self.solution)
         return look.text_figure(f"{self.instance}: score {self.score:.10g}", str(self.solution))
 

@@ -18,7 +18,7 @@ from nsearch.engine.deep_thread import in_deep_thread
 from nsearch.engine.memory import LEAVE_AT_ONCE, TIME_IS_UP, OutOfBudget
 from nsearch.engine.run import NO_LIMIT, Run, raise_level
 from nsearch.errors import CompileError, InputError, Interrupted, notice, unknown
-from nsearch.problem import Defaults, Instance
+from nsearch.problem import Instance, Model
 from nsearch.problems import claim, is_built_in, is_users, load, module_of, takes
 from nsearch.solving import interrupts, methods
 from nsearch.solving.conclusion import conclude
@@ -233,7 +233,7 @@ def check_guidance(run: Run, instance: Instance, model: Any, algorithm: Any) -> 
     def has_own(name: str) -> bool:
         if hasattr(model, "nsearch_plain"):
             return model.optional(name) is not None
-        return getattr(type(model), name) is not getattr(Defaults, name)
+        return getattr(type(model), name) is not getattr(Model, name)
 
     if instance.heuristic and algorithm in ("beam", "best_first") and has_own("guide"):
         name = "a beam" if algorithm == "beam" else algorithm

@@ -15,12 +15,12 @@ from typing import Any
 import numpy as np
 
 from nsearch.experiments.code.source import digest, meaning
-from nsearch.problem import Defaults
+from nsearch.problem import Model
 
 PLAIN = (int, float, complex, str, bytes, bool, type(None))
 # What Python and the package put in a class. It differs between their versions.
 MARKS = {"_abc_impl", "_compiled", "_model", "_lost_helpers"}
-DEFAULTS = vars(Defaults)
+DEFAULTS = vars(Model)
 
 
 def hash_of_values(thing: Any, is_users: Callable[[Any], bool]) -> str:
