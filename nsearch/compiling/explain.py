@@ -3,6 +3,10 @@
 import linecache
 import re
 from pathlib import Path
+from typing import Any
+
+import numba
+from numba.core.errors import NumbaError
 
 from nsearch.compiling.fingerprint import PACKAGE
 from nsearch.errors import CompileError
@@ -26,7 +30,7 @@ CAUSES = {  # what Numba says, the most telling first, and what we say
     r"Cannot infer the type of variable '(\w+)": "Numba cannot tell what {0!r} will hold",
     r">>> (float|ordinal)\((?:none|Optional|\w*Tuple|unicode)": "a heuristic or a score must "
     "return a number, in every branch",
-    r">>> (?!method_of)(\w+)\(([^\n]{0,60})": "Numba has no {0}() for ({1}",
+    r">>> (\w+)\(([^\n]{0,60})": "Numba has no {0}() for ({1}",
 }
 
 
@@ -42,6 +46,23 @@ def explain(error: BaseException) -> CompileError:
     lines.append(f"The likely cause: {cause(text)}.")
     advice = "With compile=False it runs as Python, slowly, and Python's errors show."
     return CompileError("\n".join(line for line in lines if line.strip()), advice)
+
+
+def explain_argument(argument: Any) -> CompileError:
+    """For one that has no type in Numba. Of a NamedTuple, it names the innermost such field."""
+    for field, value in getattr(argument, "_asdict", dict)().items():
+        try:
+            numba.typeof(value)
+        except (ValueError, NumbaError):
+            if hasattr(value, "_asdict"):
+                return explain_argument(value)
+            return CompileError(
+                f"{type(argument).__name__} does not compile: its field {field!r} is a "
+                f"{type(value).__name__}, expected a number or a NumPy array of numbers"
+            )
+    return CompileError(
+        f"compiled code cannot take {argument!r}: expected numbers, strings or arrays"
+    )
 
 
 def is_users(file: str) -> bool:

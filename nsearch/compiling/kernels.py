@@ -78,19 +78,9 @@ def type_of(argument: Any) -> Any:
     try:
         return numba.typeof(argument)
     except (ValueError, errors.NumbaError):
-        for field, value in getattr(argument, "_asdict", dict)().items():
-            try:
-                numba.typeof(value)
-            except (ValueError, errors.NumbaError):
-                if hasattr(value, "_asdict"):
-                    type_of(value)
-                raise CompileError(
-                    f"{type(argument).__name__} does not compile: its field {field!r} is a "
-                    f"{type(value).__name__}, expected a number or a NumPy array of numbers"
-                ) from None
-        raise CompileError(
-            f"compiled code cannot take {argument!r}: expected numbers, strings or arrays"
-        ) from None
+        from nsearch.compiling.explain import explain_argument
+
+        raise explain_argument(argument) from None
 
 
 def classes_in(kind: Any) -> Iterator[type]:

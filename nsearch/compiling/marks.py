@@ -6,11 +6,14 @@ from functools import cache, wraps
 from typing import Any, TypeVar
 
 from numba import types
+from numba.core.typing.templates import AttributeTemplate
 from numba.extending import (
+    infer_getattr,
     is_jitted,
     lower_builtin,
     overload_method,
     register_jitable,
+    register_model,
     type_callable,
 )
 
@@ -18,7 +21,6 @@ from nsearch.compiling.numba_private import AS_PART
 from nsearch.errors import InputError
 from nsearch.problem import with_defaults
 
-T = TypeVar("T")
 F = TypeVar("F", bound=Callable[..., Any])
 # Numba's options for a function that only other compiled code calls.
 PART = {"forceinline": True, "no_cfunc_wrapper": True, "error_model": "numpy", **AS_PART}
@@ -40,7 +42,7 @@ def compiled(thing: F) -> F:
         for size in ("max_depth", "max_moves"):
             if not hasattr(thing, size):
                 raise InputError(f"{name} must have {size!r} to be compiled")
-        with_methods(with_defaults(thing))
+        with_defaults(thing)
     thing._nsearch_compiled = True  # type: ignore[attr-defined]
     return thing  # type: ignore[return-value]
 
@@ -72,30 +74,49 @@ def lowered(function: Any, signature_for: Callable[..., Any]) -> Callable[[F], F
     return lower_builtin(function, types.VarArg(types.Any))
 
 
-def with_methods(cls: type[T]) -> type[T]:
-    """Let compiled code call the methods of this NamedTuple."""
-    for name in methods_of(cls):
-        register_method(name)
-    return cls
-
-
 def methods_of(cls: type) -> dict[str, Any]:
     members = {name: inspect.getattr_static(cls, name) for name in dir(cls) if name[0] != "_"}
     return {name: member for name, member in members.items() if inspect.isfunction(member)}
 
 
-@cache
-def register_method(name: str) -> None:
-    if name == "nsearch_facts":
-        return
+class Method(types.BoundFunction):
+    """A call of it is a call of the function, with the NamedTuple as the first argument."""
 
-    # On BaseTuple, so that another NamedTuple's field of the same name still comes first.
-    @overload_method(types.BaseTuple, name, jit_options=PART)  # type: ignore
-    def method_of(model, *arguments):  # type: ignore[no-untyped-def]
-        if method := getattr(getattr(model, "instance_class", None), name, None):
-            callee = method if is_jitted(method) else inlined(method)
-            return lambda model, *arguments: callee(model, *arguments)
-        return None
+    def __init__(self, this: Any, function: Any) -> None:
+        self.this, self.function = this, function
+        types.Opaque.__init__(self, f"{function} of {this}")
+
+    @property
+    def key(self) -> Any:
+        return self.this, self.function
+
+    def get_call_type(self, context: Any, arguments: Any, keywords: Any) -> Any:
+        arguments = (self.this, *map(types.unliteral, arguments))
+        return self.function.get_call_type(context, arguments, keywords).as_method()
+
+    def get_call_signatures(self) -> Any:
+        return [], True
+
+    def get_impl_key(self, signature: Any) -> Any:
+        return self.function.get_impl_key(signature)
+
+
+@infer_getattr
+class Methods(AttributeTemplate):
+    """Lets compiled code call the methods of a NamedTuple."""
+
+    key = types.BaseNamedTuple
+
+    def generic_resolve(self, kind: Any, name: str) -> Method | None:
+        method = getattr(kind.instance_class, name, None)
+        if name == "nsearch_facts" or not (inspect.isfunction(method) or is_jitted(method)):
+            return None
+        method = method if is_jitted(method) else inlined(method)
+        self.context.refresh()  # so that it knows of a function that was marked just now
+        return Method(kind, self.context.resolve_value_type(method))
+
+
+register_model(Method)(lambda manager, method: manager.lookup(method.this))
 
 
 @overload_method(types.BaseTuple, "nsearch_facts", inline="always", strict=False, jit_options=PART)

@@ -59,20 +59,25 @@ def is_known_to_numba(function: Any) -> bool:
 
 @contextlib.contextmanager
 def lent_generator(generator: random.Random) -> Iterator[None]:
-    """Compiled code on this thread draws the very numbers that the generator would."""
+    """Compiled code on this thread draws the very numbers that the generator would.
+
+    Afterwards the thread has its earlier state back, for an algorithm that asked for this search.
+    """
     version, (*words, index), spare = generator.getstate()
-    state = None
+    earlier = {}
     with contextlib.suppress(*GONE):
         from numba import _helperlib
 
-        for state in (_helperlib.rnd_get_np_state_ptr(), _helperlib.rnd_get_py_state_ptr()):
-            _helperlib.rnd_set_state(state, (index, words))
+        for place in (_helperlib.rnd_get_np_state_ptr(), _helperlib.rnd_get_py_state_ptr()):
+            earlier[place] = _helperlib.rnd_get_state(place)
+            _helperlib.rnd_set_state(place, (index, words))
     try:
         yield
     finally:
-        if state:
-            index, words = _helperlib.rnd_get_state(state)
-            generator.setstate((version, (*words, index), spare))
+        for place, state in earlier.items():
+            index, words = _helperlib.rnd_get_state(place)
+            _helperlib.rnd_set_state(place, state)
+        generator.setstate((version, (*words, index), spare))
 
 
 def compilers() -> tuple[dict[str, Any], dict[str, Any]]:

@@ -17,7 +17,7 @@ import numpy as np
 from numba.extending import is_jitted
 
 from nsearch.compiling.fingerprint import digest, source_hash
-from nsearch.compiling.marks import is_compiled, is_ours, methods_of, register_method
+from nsearch.compiling.marks import is_compiled, is_ours, methods_of
 from nsearch.compiling.numba_private import TIDY, is_known_to_numba
 
 LIBRARIES = {*sys.stdlib_module_names, "numpy", "numba"}
@@ -170,7 +170,5 @@ class Copier:
 
     def subclass(self, cls: type, **marks: Any) -> type:
         methods = {name: self.copy(method, set()) for name, method in methods_of(cls).items()}
-        for name in methods:
-            register_method(name)
         marks |= {"_holds_user_code": True, "__slots__": ()}
         return type(f"{cls.__name__}_{self.stamp}", (cls,), methods | marks)

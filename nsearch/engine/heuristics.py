@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numba.extending import overload
 
-from nsearch.compiling.marks import PART, inlined, with_methods
+from nsearch.compiling.marks import PART, inlined
 from nsearch.engine.adapter import as_model
 from nsearch.errors import InputError
 from nsearch.problem import NEGATIVE_MOVE, Model, Moves, State
@@ -34,7 +34,7 @@ def steered(problem: Any, function: Callable[..., float]) -> Any:
     members |= {"_holds_user_code": True, "_nsearch_model": True}
     cls: Any = type(base.__name__, (base,), members)
     if isinstance(model, tuple):
-        return with_methods(cls)(*model)
+        return cls(*model)
     model = copy.copy(model)
     model.__class__ = cls
     return model

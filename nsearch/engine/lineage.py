@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsearch.compiling.marks import with_methods
 from nsearch.engine import steps
 from nsearch.engine.node import MADE, STALE, Node
 from nsearch.errors import InputError
@@ -17,7 +16,6 @@ from nsearch.errors import InputError
 SIZE = 2**20  # the latest calls of `children` whose nodes can be made again
 
 
-@with_methods
 class Lineage(NamedTuple):
     entries: np.ndarray  # [place]: a stamp and a rank
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from nsearch.compiling.bits import Integer, noise
-from nsearch.compiling.marks import inlined, is_ours, with_methods
+from nsearch.compiling.marks import inlined, is_ours
 from nsearch.engine.memory import Nodes, Search, check_room, new_buffer
 from nsearch.engine.playouts import count_playout, exact, note_score
 from nsearch.engine.steps import Walk
@@ -19,7 +19,6 @@ CROWDED = "the problem has so many codes that some share a weight. Give it `max_
 NOT_A_NUMBER = "a move's `prior` or weight is NaN or infinite: expected a number, or -inf"
 
 
-@with_methods
 class Policy(NamedTuple):
     """Where each move's weight is kept. After the shared places, a code owns each."""
 

@@ -1,6 +1,7 @@
 """A user's algorithm: the same answers compiled and interpreted, and clear errors."""
 
 import math
+import random
 import sys
 from functools import partial
 
@@ -176,6 +177,32 @@ def hugs_the_wall(node, level):
 def test_a_node_shows_what_a_heuristic_sees(compile):
     mine = nsearch.solve("snake", 5, hugs_the_wall, 1, compile=compile)
     assert mine.solution == nsearch.solve("snake", 5, "playout", compile=False).solution
+
+
+@nsearch.compiled
+def draws_between_searches(root, level):
+    node = root
+    while not node.terminal:
+        root.search("nmcs", 0)
+        rank = node.random.randrange(node.width)
+        print("rank", rank)
+        node = node.child(rank)
+
+
+@both_ways
+def test_an_algorithm_may_print_and_an_inner_search_leaves_its_draws_alone(compile, capsys):
+    nsearch.solve(tree(6, 5), None, draws_between_searches, 1, seed=7, compile=compile)
+    draw = random.Random(7).randrange
+    assert capsys.readouterr().out == "".join(f"rank {draw(5)}\n" for _ in range(6))
+
+
+def test_an_algorithm_in_python_finds_the_same_on_a_compiled_problem():
+    def in_python(node, level):
+        by_an_open_list(node, level)
+        everything(node, level)
+
+    fast, slow = (nsearch.solve(SMALL, None, in_python, 1, compile=c) for c in (True, False))
+    assert outcome(fast) == outcome(slow)
 
 
 def test_a_playout_may_give_up_under_its_floor():

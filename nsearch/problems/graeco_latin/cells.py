@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from nsearch.compiling.bits import Integer, bit, bitset, insert, lowest, noise, popcount
-from nsearch.compiling.marks import compiled, with_methods
+from nsearch.compiling.marks import compiled
 from nsearch.engine.memory import new_record
 from nsearch.problem import Moves, State
 from nsearch.problems.graeco_latin.heuristic import fewest_removals
@@ -25,7 +25,6 @@ class Order(NamedTuple):
     order: int
 
 
-@with_methods
 class Turn(NamedTuple):
     """The `state` that a heuristic sees. The next variable is at `row` and `column` of `square`."""
 

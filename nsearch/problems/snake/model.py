@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from nsearch.compiling.bits import Integer, bit, bitset, insert, lowest, popcount
-from nsearch.compiling.marks import compiled, with_methods
+from nsearch.compiling.marks import compiled
 from nsearch.engine.memory import new_record
 from nsearch.problem import Moves, State
 from nsearch.problems.snake.heuristic import fewest_onward
@@ -20,7 +20,6 @@ class Cube(NamedTuple):
     dimension: int
 
 
-@with_methods
 class Body(NamedTuple):
     """The `state` that a heuristic sees."""
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from nsearch.compiling.bits import Integer, bit, bitset, insert, lowest, noise
-from nsearch.compiling.marks import compiled, with_methods
+from nsearch.compiling.marks import compiled
 from nsearch.engine.memory import new_record
 from nsearch.problem import Moves, State
 from nsearch.problems.tsptw.checker import penalty
@@ -25,7 +25,6 @@ class Windows(NamedTuple):
     closes: np.ndarray
 
 
-@with_methods
 class Van(NamedTuple):
     """The `state` that a heuristic sees."""
 
