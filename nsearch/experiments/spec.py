@@ -107,21 +107,18 @@ def short(name: Any) -> str:
 
 def cell_of(record: Record) -> str:
     """Runs of one cell are the same search, and differ at most in how long they may go on."""
-    names = [
-        "problem",
-        "content",
-        "algorithm",
-        "level",
-        "max_playouts",
-        "seed",
-        "bias",
-        "shortcuts",
-    ]
+    what = (record[name] for name in ("problem", "content", "algorithm", "level"))
+    options, parameters = record["options"].items(), record.get("parameters", {}).items()
+    return digest(sorted(options), *what, *defining_settings(record).values(), *sorted(parameters))
+
+
+def defining_settings(record: Record) -> dict[str, Any]:
+    """Those that tell two searches of one algorithm and level apart. Stores rely on their order."""
+    names = ["max_playouts", "seed", "bias", "shortcuts"]
     if record["level"] is None:  # the budget is then what defines the search
         names += ["time_limit", "threads"]
     names += [name for name in ("max_nodes", "cpu_time") if record.get(name)]
-    parameters = sorted(record.get("parameters", {}).items())
-    return digest(sorted(record["options"].items()), *(record[name] for name in names), *parameters)
+    return {name: record[name] for name in names}
 
 
 def ran_out_of_time(record: Record) -> bool:
@@ -143,10 +140,9 @@ def is_settled(record: Record) -> bool:
 def describe(record: Record) -> str:
     level = "" if record["level"] is None else f"({record['level']})"
     extras = {name: value for name, value in record["options"].items() if value}
-    usual = {"seed": None, "max_playouts": None, "bias": 1, "shortcuts": True}
-    usual |= {"time_limit": None, "threads": 1} if record["level"] is None else {}
-    extras |= {name: record[name] for name in usual if record[name] != usual[name]}
-    extras |= {name: record[name] for name in ("max_nodes", "cpu_time") if record.get(name)}
+    for name, value in defining_settings(record).items():
+        if value != getattr(Settings, name):  # its default
+            extras[name] = value
     extras |= record.get("parameters", {})
     shown = (name if value is True else f"{name}={value}" for name, value in extras.items())
     return " ".join([record["problem"], record["instance"], record["algorithm"] + level, *shown])
