@@ -16,7 +16,7 @@ from nsearch.errors import InputError, unknown
 from nsearch.experiments import config as configs
 from nsearch.experiments import costs
 from nsearch.experiments.code.source import digest
-from nsearch.experiments.spec import Spec, benchmark_files
+from nsearch.experiments.spec import Spec
 from nsearch.experiments.store import Archive, Store, files_in
 from workflow.pages import Pages, short_path
 
@@ -53,7 +53,7 @@ class Plan:
         self.config, self.results = config, Path(short_path(config.results))
         self.store, self.archive = Store(config.store), Archive(config.recorded)
         grids = {name: config.specs(name) for name in config.experiments}
-        needs = {name for specs in grids.values() for spec in specs for name in files_of(spec)}
+        needs = {name for specs in grids.values() for spec in specs for name in spec.files}
         config.use_mirrors()
         self.missing = set(datasets.missing(sorted(needs)))
         self.skipped = {
@@ -67,7 +67,7 @@ class Plan:
         self.pages = Pages(config, markers, self.skipped)
 
     def can_run(self, spec: Spec) -> bool:
-        return self.missing.isdisjoint(files_of(spec)) and not spec.lacks_file
+        return self.missing.isdisjoint(spec.files) and not spec.lacks_file
 
     def split(self, experiment: str, specs: list[Spec]) -> Iterator[Batch]:
         """Batches of one algorithm."""
@@ -99,10 +99,6 @@ def seconds_at_worst(spec: Spec, archive: Archive) -> float:
             3 * costs.seconds(spec, archive) + 1, 1.5 * (spec.settings.time_limit or math.inf) + 1
         )
     return 24 * 3600
-
-
-def files_of(spec: Spec) -> list[str]:
-    return benchmark_files(spec.problem, spec.instance)
 
 
 def choose(settings: dict[str, Any], files: Sequence[Any], root: Path) -> configs.Config:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from nsearch import datasets, problems
+from nsearch import datasets
 from nsearch.compiling.marks import is_compiled
 from nsearch.engine.adapter import as_model
-from nsearch.experiments.spec import Record, Spec, benchmark_files
+from nsearch.experiments.spec import Record, Spec
 from nsearch.problem import Model
 
 
@@ -14,18 +14,17 @@ def missed_a_deadline_by_rounding(spec: Spec, record: Record) -> bool:
 
     For a user's file the mended deadlines are other data, so those runs are not even found.
     """
-    files = benchmark_files(spec.problem, spec.instance)
-    if spec.problem != "tsptw" or not files or datasets.missing(files):
+    if spec.problem != "tsptw" or not spec.files or datasets.missing(spec.files):
         return False
-    (instance,) = problems.load(spec.problem, spec.instance, **spec.options)
-    return bool(instance.check and instance.check(record["solution"]) > record["score"] + 1)
+    check = spec.load().check
+    return bool(check and check(record["solution"]) > record["score"] + 1)
 
 
 def was_corrected(spec: Spec) -> bool:
     """Whether release 1.0 was wrong about it."""
-    if spec.problem in ("snake", "graeco-latin") or benchmark_files(spec.problem, spec.instance):
+    if spec.problem in ("snake", "graeco-latin") or spec.files:
         return False
-    instance = problems.load(spec.problem, spec.instance, **spec.options)[0]
+    instance = spec.load()
     if instance.check:
         return instance.corrected
     model = as_model(instance.model(None))

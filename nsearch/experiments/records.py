@@ -12,7 +12,6 @@ from pathlib import Path
 from nsearch.errors import InputError
 from nsearch.experiments.code.ours import PACKAGE
 from nsearch.experiments.spec import Record, Spec
-from nsearch.problems import load
 from nsearch.solving.result import plain
 from nsearch.solving.solve import execute
 
@@ -33,8 +32,7 @@ class BrokenRecordError(InputError):
 
 def compute(spec: Spec, progress: bool | None = False, compile: bool = True) -> Record:
     """Run the search. On one thread it is timed in CPU seconds, which other jobs cannot eat."""
-    instance = spec.loaded or load(spec.problem, spec.instance, **spec.options)[0]
-    result = execute(instance, spec.settings, compile, progress, cpu_time=True)
+    result = execute(spec.load(), spec.settings, compile, progress, cpu_time=True)
     found = result.as_dict()
     every = len(result.history) // MAX_POINTS + 1
     points = result.history[::-every][::-1]  # with the last

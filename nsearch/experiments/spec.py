@@ -28,7 +28,7 @@ class Spec:
     instance: Any  # as `nsearch.load` takes it
     name: str  # as a table shows it
     options: dict[str, Any]
-    settings: Settings
+    settings: Settings = field(default_factory=Settings)
     labels: dict[int, str] = field(default_factory=dict)  # by `id`, for functions of one name
     shared: dict[Any, Code] = field(default_factory=dict)  # by the specs of one grid
     loaded: Instance | None = None  # kept for one of a file's many, so that the file is read once
@@ -37,6 +37,25 @@ class Spec:
     @property
     def algorithm(self) -> Any:
         return self.settings.algorithm or methods.default(self.problem, self.settings.max_playouts)
+
+    @property
+    def files(self) -> list[str]:
+        return benchmark_files(self.problem, self.instance)
+
+    def load(self) -> Instance:
+        return self.loaded or problems.load(self.problem, self.instance, **self.options)[0]
+
+    @property
+    def content(self) -> str:
+        """A hash of the instance's data. That of a benchmark is known without its files."""
+        problem, instance = self.problem, self.instance
+        if self.files:
+            return digest(instance, *(datasets.CHECKSUMS[name] for name in self.files))
+        if problem in problems.NAMES and hasattr(module := problems.module_of(problem), "data_of"):
+            return pickled(module.data_of(self.load()))
+        if not problems.is_built_in(problem) and os.path.isfile(str(instance)):
+            return hashlib.sha256(Path(instance).read_bytes()).hexdigest()[:16]
+        return digest(instance) if isinstance(instance, str | int | None) else pickled(instance)
 
     @cached_property
     def fields(self) -> Record:
@@ -47,7 +66,7 @@ class Spec:
         return {
             "problem": short(self.problem),
             "instance": self.name,
-            "content": content(self.problem, self.instance, self.options, self.loaded),
+            "content": self.content,
             "options": plain(options),
             **{name: plain(value) for name, value in vars(self.settings).items()},
             "algorithm": self.labels.get(id(self.algorithm), short(self.algorithm)),
@@ -153,16 +172,3 @@ def benchmark_files(problem: Any, instance: Any) -> list[str]:
     module = problems.module_of(problem) if problem in problems.NAMES else None
     is_benchmark = isinstance(instance, str) and instance in getattr(module, "BENCHMARK", ())
     return module.benchmark_files(instance) if module and is_benchmark else []
-
-
-def content(
-    problem: Any, instance: Any, options: dict[str, Any], loaded: Instance | None = None
-) -> str:
-    """A hash of the instance's data. That of a benchmark is known without its files."""
-    if files := benchmark_files(problem, instance):
-        return digest(instance, *(datasets.CHECKSUMS[name] for name in files))
-    if problem in problems.NAMES and hasattr(module := problems.module_of(problem), "data_of"):
-        return pickled(module.data_of(loaded or problems.load(problem, instance, **options)[0]))
-    if not problems.is_built_in(problem) and os.path.isfile(str(instance)):
-        return hashlib.sha256(Path(instance).read_bytes()).hexdigest()[:16]
-    return digest(instance) if isinstance(instance, str | int | None) else pickled(instance)

@@ -12,13 +12,7 @@ import numpy as np
 from nsearch import algorithms, datasets, problems
 from nsearch.errors import InputError, SolutionError
 from nsearch.experiments.records import decode
-from nsearch.experiments.spec import (
-    Record,
-    benchmark_files,
-    content,
-    describe,
-    is_settled,
-)
+from nsearch.experiments.spec import Record, Spec, benchmark_files, describe, is_settled
 from nsearch.experiments.store import files_in, read_records
 from nsearch.solving import methods
 
@@ -41,9 +35,8 @@ def can_load(record: Record) -> bool:
     """A record names a user's file or problem, but does not say where it is."""
     problem, name = record["problem"], record["instance"]
     if problem in problems.NAMES and hasattr(problems.module_of(problem), "BENCHMARK"):
-        return bool(benchmark_files(problem, name)) and record["content"] == content(
-            problem, name, {}
-        )
+        namesake = Spec(problem, name, name, {})  # a user's file may have a benchmark's name
+        return bool(namesake.files) and namesake.content == record["content"]
     return problem in problems.NAMES
 
 
