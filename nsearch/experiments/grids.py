@@ -10,26 +10,17 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import product
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from nsearch import plugins, problems
 from nsearch.errors import InputError, MissingDataError, one_of
-from nsearch.experiments.spec import Spec, benchmark_files, short
-from nsearch.problem import Instance
+from nsearch.experiments.spec import Spec, benchmark_files, key_of, short
 from nsearch.solving import methods
 from nsearch.solving.settings import Settings
 
 MAX_RUNS = 10**6
 SPAN = r"\d{1,10}(?:\.\.\d{1,10})?"
 RANGES = re.compile(rf"(.*:)?(?=.*(?:\.\.|,))({SPAN}(?:, ?{SPAN})*)")
-
-
-class Case(NamedTuple):
-    instance: Any
-    name: str
-    options: dict[str, Any]
-    loaded: Instance | None = None
-    lacks_file: bool = False
 
 
 def specs(
@@ -54,9 +45,11 @@ def specs(
     """Each argument is one value or a list. Files are looked for in `folder`, and then here."""
     problem = located(problem, folder)
     chosen = [None if name == "default" else located(name, folder) for name in listed(algorithms)]
-    sweeps = list(zip(chosen, parameter_sets(problem, chosen, parameters or {}), strict=True))
-    axes = [listed(axis) for axis in (levels, time_limit, max_playouts, threads, seeds, bias)]
-    axes += [listed(shortcuts), [{}], listed(max_nodes), [cpu_time]]
+    searches = list(with_parameters(problem, chosen, parameters or {}))
+    swept = {"level": levels, "time_limit": time_limit, "max_playouts": max_playouts}
+    swept |= {"threads": threads, "seed": seeds, "bias": bias}
+    swept |= {"shortcuts": shortcuts, "max_nodes": max_nodes}
+    axes = {name: listed(values) for name, values in swept.items()}
     variants = [
         variant
         for given in listed(options or {})
@@ -68,33 +61,28 @@ def specs(
         for case in named(problem, listed(instances), given, folder)
         if not any(fnmatch.fnmatchcase(case.name, str(pattern)) for pattern in listed(exclude))
     ]
-    size = len(cases) * sum(len(sets) for _, sets in sweeps) * math.prod(map(len, axes))
+    size = len(cases) * len(searches) * math.prod(map(len, axes.values()))
     if not 0 < size <= MAX_RUNS:
         raise InputError(f"the grid has {size:,} runs, expected 1 to {MAX_RUNS:,}")
-    every = (
-        replace(Settings(algorithm, None if algorithm is None else level, *rest), parameters=each)
-        for level, *rest in product(*axes)
-        for algorithm, sets in sweeps
-        for each in sets
-    )
-    settings = {
-        (key_of(each.algorithm), repr(list(vars(each).values())[1:])): each for each in every
-    }
-    if chosen == [None] and axes[0] != [None]:
+    distinct = {}  # a search may ignore an axis, as UCT does the level
+    for point, search in product(combinations(axes), searches):
+        settings = Settings(**(point | search), cpu_time=cpu_time)
+        distinct[key_of(settings.algorithm), repr(settings)] = settings
+    if chosen == [None] and axes["level"] != [None]:
         raise InputError("levels need algorithms, such as ns or lds")
     heuristics = [variant.get("heuristic") for variant in variants]
     if problems.is_built_in(problem):
         heuristics += problems.module_of(problem).OPTIONS["heuristic"]
     labels, shared = labels_of(chosen) | labels_of(heuristics), dict[Any, Any]()
     return [
-        Spec(problem, instance, name, settled, each, labels, shared, loaded, lacks_file)
-        for instance, name, settled, loaded, lacks_file in cases
-        for each in settings.values()
+        replace(case, settings=settings, labels=labels, shared=shared)
+        for case, settings in product(cases, distinct.values())
     ]
 
 
-def key_of(thing: Any) -> Any:
-    return thing if isinstance(thing, str) else id(thing)
+def combinations(axes: dict[str, list[Any]]) -> list[dict[str, Any]]:
+    """Every way to take one value from each axis. The last axis varies fastest."""
+    return [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
 
 
 def labels_of(things: list[Any]) -> dict[int, str]:
@@ -108,8 +96,8 @@ def labels_of(things: list[Any]) -> dict[int, str]:
     return labels
 
 
-def parameter_sets(problem: Any, algorithms: list[Any], sweep: Any) -> Iterator[list[Any]]:
-    """For each algorithm, every combination of the values of those parameters that it has."""
+def with_parameters(problem: Any, algorithms: list[Any], sweep: Any) -> Iterator[dict[str, Any]]:
+    """Each algorithm, once with every combination of the values of the parameters that it has."""
     if not isinstance(sweep, Mapping):
         raise InputError(f"the parameters are {sweep!r}, expected names with values")
     general = [each for each in algorithms if each not in (None, *methods.strategies_of(problem))]
@@ -118,11 +106,12 @@ def parameter_sets(problem: Any, algorithms: list[Any], sweep: Any) -> Iterator[
         one_of("parameter of these algorithms:", name, sorted(set().union(*known.values())))
     for algorithm in algorithms:
         names = [name for name in sweep if name in known.get(key_of(algorithm), ())]
-        values = product(*(listed(sweep[name]) for name in names))
-        sets = [dict(zip(names, each, strict=True)) for each in values]
-        for each in sets if key_of(algorithm) in known else ():
-            methods.find(algorithm, each)
-        yield sets
+        for values in combinations({name: listed(sweep[name]) for name in names}):
+            if key_of(algorithm) in known:
+                methods.find(algorithm, values)  # checks them before any search begins
+            search = {"algorithm": algorithm, "parameters": values}
+            # A default method has no level, though others in the grid may.
+            yield search | {"level": None} if algorithm is None else search
 
 
 def with_heuristics(problem: Any, options: Any, heuristics: Any, folder: Path) -> list[Any]:
@@ -166,8 +155,8 @@ def located(name: Any, folder: Path) -> Any:
     return name
 
 
-def named(problem: Any, patterns: list[Any], options: dict[str, Any], folder: Path) -> list[Case]:
-    """Each instance that the patterns match, with its name and its options. All are read now."""
+def named(problem: Any, patterns: list[Any], options: dict[str, Any], folder: Path) -> list[Spec]:
+    """A spec for each instance that the patterns match, with no settings yet. All are read now."""
     found, lacks_file = [], False
     for instance in (each for pattern in patterns for each in matches(problem, pattern, folder)):
         if not problems.is_built_in(problem):
@@ -178,21 +167,23 @@ def named(problem: Any, patterns: list[Any], options: dict[str, Any], folder: Pa
             except MissingDataError:  # its records can still be read
                 lacks_file = True
             name = Path(name).name if os.path.isfile(name) else name
-            found.append(Case(instance, name, options, lacks_file=lacks_file))
+            found.append(Spec(problem, instance, name, options, lacks_file=lacks_file))
             continue
         settled = problems.settle(problem, instance, options)
         if benchmark_files(problem, instance):
-            found.append(Case(instance, instance, settled))
+            found.append(Spec(problem, instance, instance, settled))
         elif len(loaded := problems.load(problem, instance, **settled)) == 1:
-            found.append(Case(str(instance), loaded[0].name, settled))
+            found.append(Spec(problem, str(instance), loaded[0].name, settled))
         else:
-            found += [Case(f"{instance}:{one.entry}", one.name, settled, one) for one in loaded]
+            for one in loaded:
+                entry = f"{instance}:{one.entry}"
+                found.append(Spec(problem, entry, one.name, settled, loaded=one))
     found = list({repr(case.instance): case for case in found}.values())
     counts, seen = Counter(case.name for case in found), Counter[str]()
     for at, case in enumerate(found):
         seen[case.name] += 1
         if counts[case.name] > 1:
-            found[at] = case._replace(name=f"{case.name} ({seen[case.name]})")
+            found[at] = replace(case, name=f"{case.name} ({seen[case.name]})")
     return found
 
 

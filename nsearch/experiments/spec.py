@@ -93,7 +93,7 @@ class Spec:
     @cached_property
     def source(self) -> Code:
         parts = (self.problem, self.algorithm, self.options.get("heuristic"))
-        key = tuple(part if isinstance(part, str) else id(part) for part in parts)
+        key = tuple(map(key_of, parts))
         return self.shared.get(key) or self.shared.setdefault(key, Code(*parts))
 
     @property
@@ -117,6 +117,11 @@ class Spec:
         """Whether a record of this cell finished, or had at least this much time."""
         asked, had = self.settings.time_limit, record["time_limit"]
         return not ran_out_of_time(record) or (asked is not None and had >= asked)
+
+
+def key_of(thing: Any) -> Any:
+    """A user's object need not be hashable."""
+    return thing if isinstance(thing, str) else id(thing)
 
 
 def short(name: Any) -> str:
