@@ -4,7 +4,7 @@ import math
 import random
 import time
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Set
+from collections.abc import Iterator
 from itertools import zip_longest
 from pathlib import Path
 
@@ -12,31 +12,22 @@ from tqdm import tqdm
 
 from nsearch.errors import InputError, SolutionError
 from nsearch.experiments.records import compute
-from nsearch.experiments.spec import (
-    Record,
-    Spec,
-    benchmark_files,
-    describe,
-    ran_out_of_time,
-    was_a_race,
-)
-from nsearch.experiments.verification import absent_files, is_built_in, records_in, require_same
+from nsearch.experiments.spec import Placed, Record, Spec, describe, ran_out_of_time, was_a_race
+from nsearch.experiments.verification import is_built_in, records_in, require_same, with_files
 from nsearch.solving.settings import Settings
 
-Placed = tuple[str, Record]  # a record after its place
+NO_FILE = "needs a benchmark file that is missing (see docs/data.md)"
 SHARE = 0.05  # of a sample's time: a search that took longer than that is not drawn
 
 
-def obstacle(record: Record, absent: Set[str] = frozenset()) -> str | None:
-    """Why the record cannot be replayed exactly, if it cannot. `absent` are benchmark files."""
+def obstacle(record: Record) -> str | None:
+    """Why the record cannot be replayed exactly, if it cannot."""
     if not is_built_in(record):
         return "needs a file or code of its author's"
     if was_a_race(record):
         return "was a race between threads, and does not repeat"
     if ran_out_of_time(record) and record["threads"] > 1:
         return "was stopped on several threads, and does not repeat"
-    if not absent.isdisjoint(benchmark_files(record["problem"], record["instance"])):
-        return "needs a benchmark file that is missing (see docs/data.md)"
     return None
 
 
@@ -66,35 +57,32 @@ def replay(record: Record, compile: bool = True) -> Record:
     return again
 
 
-def find(name: str, records: list[Placed]) -> Record:
+def find(name: str, records: Placed) -> Record:
     """The record at a place such as ``table3.jsonl:5``, or with the words ``snake 8 ns(2)``."""
-    words = set(name.lower().split())
-    matches = [
-        (len(described), place, record)
-        for place, record in records
-        if words <= (described := set(describe(record).lower().split())) or place == name
-    ]
+    matches = defaultdict(list)  # their places, by how many words describe them
+    for place, record in records.items():
+        words = set(describe(record).lower().split())
+        if place == name or words.issuperset(name.lower().split()):
+            matches[len(words)].append(place)
     if not matches:
         raise InputError(f"no record matches {name!r}: name one as in 'snake 8 ns(2)'")
-    plainest = [match for match in matches if match[0] == min(match[0] for match in matches)]
-    if len(plainest) > 1:
-        some = "".join(f"\n  {place}: {describe(record)}" for _, place, record in plainest[:8])
-        raise InputError(
-            f"{len(plainest)} records match {name!r}. Add words, or give a place:{some}"
-        )
-    return plainest[0][2]
+    places = matches[min(matches)]  # the plainest
+    if len(places) > 1:
+        some = "".join(f"\n  {place}: {describe(records[place])}" for place in places[:8])
+        raise InputError(f"{len(places)} records match {name!r}. Add words, or give a place:{some}")
+    return records[places[0]]
 
 
 def replay_named(path: Path, name: str) -> Iterator[str]:
     """`name` is a file of records, in `path` or anywhere, or else one record."""
     for file in (path / name, path / f"{name}.jsonl", Path(name)):
         if file.suffix in (".jsonl", ".json") and file.is_file():
-            records = list(records_in(file))
+            records = dict(records_in(file))
             ready, notes = replayable(records)
             yield from notes
             yield from tally(records, ready)
             return
-    record = find(name, list(records_in(path)))
+    record = find(name, dict(records_in(path)))
     again = replay(record)
     yield (
         f"{describe(record)} repeats: the same solution, with the score {again['score']}, "
@@ -106,42 +94,41 @@ def sample(path: Path, seconds: float, seed: int | None) -> Iterator[str]:
     """The files take turns, so a small one is tried as soon as a large one."""
     seed = random.randrange(10**6) if seed is None else seed
     yield f"Replaying for about {seconds:g} s, compilation included, with --seed {seed}."
-    records = list(records_in(path))
+    records = dict(records_in(path))
     ready, notes = replayable(records)
     yield from notes
-    short = [pair for pair in ready if pair[1]["seconds"] <= SHARE * seconds]
+    short = [place for place in ready if records[place]["seconds"] <= SHARE * seconds]
     if too_long := len(ready) - len(short):
         yield f"{too_long:,} searches took over {SHARE * seconds:g} s, and need a longer sample."
     chance, files = random.Random(seed), defaultdict(list)
-    for place, record in chance.sample(short, len(short)):
-        files[file_of(place)].append((place, record))
+    for place in chance.sample(short, len(short)):
+        files[file_of(place)].append(place)
     turns = zip_longest(*chance.sample(list(files.values()), len(files)))
-    yield from tally(records, [pair for turn in turns for pair in turn if pair], seconds)
+    yield from tally(records, [place for turn in turns for place in turn if place], seconds)
 
 
-def replayable(records: list[Placed]) -> tuple[list[Placed], list[str]]:
-    """Those that can be replayed, and a line for each reason why others cannot."""
-    absent = absent_files(record for _, record in records if is_built_in(record))
-    obstacles = [obstacle(record, absent) for _, record in records]
-    counts = Counter(filter(None, obstacles))
+def replayable(records: Placed) -> tuple[list[str], list[str]]:
+    """The places of those that can be replayed, and a line for each reason why others cannot."""
+    ready = with_files({place: run for place, run in records.items() if not obstacle(run)})
+    counts = Counter(obstacle(records[place]) or NO_FILE for place in records if place not in ready)
     notes = [f"{count:,} cannot be replayed: each {why}." for why, count in counts.items()]
-    return [pair for pair, why in zip(records, obstacles, strict=True) if not why], notes
+    return list(ready), notes
 
 
-def tally(records: list[Placed], drawn: list[Placed], seconds: float = math.inf) -> Iterator[str]:
+def tally(records: Placed, drawn: list[str], seconds: float = math.inf) -> Iterator[str]:
     """Replay those drawn until the time is up, and count them by file. Raises if any disagrees."""
     tried, agreed, faults = Counter[str](), Counter[str](), []
     deadline = time.monotonic() + seconds
-    for place, record in tqdm(drawn, leave=False, disable=None):
+    for place in tqdm(drawn, leave=False, disable=None):
         tried[file_of(place)] += 1
         try:
-            replay(record)
+            replay(records[place])
             agreed[file_of(place)] += 1
         except SolutionError as error:
             faults.append(f"\n  {place}: {error}")
         if time.monotonic() > deadline:
             break
-    sizes = Counter(file_of(place) for place, _ in records)
+    sizes = Counter(map(file_of, records))
     yield f"{'':28}{'records':>9}{'replayed':>10}{'agreed':>8}"
     for file, size in sizes.items():
         yield f"{file:28}{size:>9}{tried[file]:>10}{agreed[file]:>8}"

@@ -20,6 +20,7 @@ from nsearch.solving.result import plain
 from nsearch.solving.settings import Settings
 
 Record = dict[str, Any]
+Placed = dict[str, Record]  # records by their places, such as table3.jsonl:5
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -12,7 +12,7 @@ import numpy as np
 from nsearch import algorithms, datasets, problems
 from nsearch.errors import InputError, SolutionError
 from nsearch.experiments.records import decode
-from nsearch.experiments.spec import Record, Spec, benchmark_files, describe, is_settled
+from nsearch.experiments.spec import Placed, Record, Spec, benchmark_files, describe, is_settled
 from nsearch.experiments.store import files_in, read_records
 from nsearch.solving import methods
 
@@ -49,11 +49,11 @@ def is_built_in(record: Record) -> bool:
     return record["algorithm"] in known and record["options"].get("heuristic") in heuristics
 
 
-def absent_files(records: Iterable[Record]) -> set[str]:
-    """The benchmark files that these records need, and that cannot be had."""
-    instances = {(record["problem"], record["instance"]) for record in records}
-    needed = {file for instance in instances for file in benchmark_files(*instance)}
-    return set(datasets.missing(sorted(needed)))
+def with_files(records: Placed) -> Placed:
+    """The records whose benchmark files can be had."""
+    needs = {at: benchmark_files(run["problem"], run["instance"]) for at, run in records.items()}
+    absent = set(datasets.missing(sorted(set().union(*needs.values()))))
+    return {at: run for at, run in records.items() if absent.isdisjoint(needs[at])}
 
 
 @lru_cache(4096)
@@ -77,11 +77,8 @@ def recheck(record: Record) -> None:
     if not math.isclose(score, float(record["score"]), rel_tol=1e-12):
         raise SolutionError(f"the recorded score is {record['score']}, the checker's {score}")
     goal = getattr(problems.module_of(record["problem"]), "GOAL", None)
-    if (
-        goal is not None
-        and "status" in record
-        and (score == goal) != (record["status"] == "solved")
-    ):
+    has_goal = goal is not None and "status" in record  # a peer's answer may have no status
+    if has_goal and (score == goal) != (record["status"] == "solved"):
         raise SolutionError(f"the status is {record['status']}, but the score is {score}")
 
 
@@ -136,24 +133,18 @@ def require_same(live: Record, recorded: Record) -> None:
 
 def verify(path: Path) -> str:
     """Recheck all that can be, the peers' answers too. Raises if any is wrong."""
-    records = list(records_in(path))
-    peers = [
-        (f"peers/{file.name}:{number}", row)
+    records = dict(records_in(path))
+    peers = {
+        f"peers/{file.name}:{number}": row
         for file in files_in(path, "peers/*.jsonl")
         for number, row in enumerate(map(json.loads, file.read_text().splitlines()), 1)
         if row["solution"] is not None
-    ]
+    }
     if not records:
         raise InputError(f"{path} holds no records")
-    known = [pair for pair in records if can_load(pair[1])] + peers
-    absent = absent_files(record for _, record in known)
-    ready = [
-        (place, record)
-        for place, record in known
-        if absent.isdisjoint(benchmark_files(record["problem"], record["instance"]))
-    ]
-    faults = []
-    for place, record in ready:
+    known = {place: record for place, record in records.items() if can_load(record)} | peers
+    ready, faults = with_files(known), []
+    for place, record in ready.items():
         try:
             recheck(record)
             if "format" in record and is_built_in(record):  # a peer's answer is no search of ours
