@@ -44,13 +44,11 @@ def run(config: Config, names: Iterable[str], record: bool) -> Iterator[str]:
         runs = tqdm(
             checked_runs(specs, store, archive, None), name, len(specs), False, disable=None
         )
-        if record:
-            for each in runs:
-                archive.add(slug(name), [each])
+        for each in runs:
+            if record:
+                archive.add(slug(name), each)
                 yield line(each)
-        else:
-            for _ in runs:
-                pass
+        if not record:
             yield summarize(name, specs, store, Path(config.figures))
 
 

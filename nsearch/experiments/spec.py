@@ -116,8 +116,7 @@ class Spec:
 
     def is_answered_by(self, record: Record) -> bool:
         """Whether a record of this cell finished, or had at least this much time."""
-        asked, had = self.settings.time_limit, record["time_limit"]
-        return not ran_out_of_time(record) or (asked is not None and had >= asked)
+        return reach(record) >= (self.settings.time_limit or math.inf)
 
 
 def key_of(thing: Any) -> Any:
@@ -150,6 +149,11 @@ def ran_out_of_time(record: Record) -> bool:
     is_spent = record["playouts"] == record["max_playouts"]
     is_spent |= record.get("nodes", 0) >= (record.get("max_nodes") or math.inf)
     return record["status"] == "timeout" and not is_spent and record["time_limit"] is not None
+
+
+def reach(record: Record) -> float:
+    """The longest time limit that the run stands for: its own, or any if it finished."""
+    return record["time_limit"] if ran_out_of_time(record) else math.inf
 
 
 def was_a_race(record: Record) -> bool:

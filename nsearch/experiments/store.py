@@ -4,11 +4,11 @@ import os
 import sys
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 
-from filelock import FileLock, Timeout
+from filelock import AcquireReturnProxy, FileLock, Timeout
 
 from nsearch.errors import StoreError, notice
 from nsearch.experiments.code.released import edited_after
@@ -20,7 +20,7 @@ from nsearch.experiments.records import (
     decode,
     encode,
 )
-from nsearch.experiments.spec import Record, Spec, cell_of, ran_out_of_time
+from nsearch.experiments.spec import Record, Spec, cell_of, ran_out_of_time, reach
 from nsearch.files import write_atomically
 
 # A stored run takes these from the request, which may name the same things otherwise.
@@ -189,21 +189,17 @@ class Archive:
         """The recorded run of the same cell."""
         return self.cells.get(cell_of(record))
 
-    def add(self, experiment: str, records: Iterable[Record]) -> None:
-        """Keep each record, unless its cell has one that had more time."""
+    def add(self, experiment: str, record: Record) -> None:
+        """Keep the record, unless its cell has one that had more time."""
         assert self.folder
-        files = defaultdict(list)
-        for record in records:
-            home = self.places.get(cell_of(record), f"{experiment}.jsonl").partition(":")[0]
-            brief = {name: value for name, value in record.items() if name != "history"}
-            anytime = record["level"] is None and record["time_limit"] is not None
-            files[self.folder / home].append(record if anytime else brief)
-        for path, new in files.items():
-            with locked(self.folder / "archive.lock"):
-                cells = {cell_of(record): record for _, record in read_records(path)}
-                for record in new:
-                    cells[cell_of(record)] = furthest(record, cells.get(cell_of(record)))
-                write_atomically(path, "".join(map(encode, cells.values())))
+        if record["level"] is not None or record["time_limit"] is None:  # no anytime search
+            record = {name: value for name, value in record.items() if name != "history"}
+        cell = cell_of(record)
+        path = self.folder / self.places.get(cell, f"{experiment}.jsonl").partition(":")[0]
+        with locked(self.folder / "archive.lock"):  # another process may have added to the file
+            cells = {cell_of(each): each for _, each in read_records(path)}
+            cells[cell] = furthest(record, cells.get(cell))
+            write_atomically(path, "".join(map(encode, cells.values())))
 
 
 def read_records(path: Path) -> Iterator[tuple[str, Record]]:
@@ -215,24 +211,15 @@ def read_records(path: Path) -> Iterator[tuple[str, Record]]:
 
 def furthest(*records: Record | None) -> Record:
     """A run that finished, or else the one that had the most time. Of equals, the first."""
-    return max(
-        filter(None, records),
-        key=lambda record: record["time_limit"] if ran_out_of_time(record) else float("inf"),
-    )
+    return max(filter(None, records), key=reach)
 
 
-@contextmanager
-def locked(path: Path, patience: float = -1) -> Iterator[None]:
-    """The system frees the lock if its holder is killed."""
-    lock = FileLock(path)
+def locked(path: Path, patience: float = -1) -> AcquireReturnProxy:
+    """Takes the lock for a `with` block. The system frees it if its holder is killed."""
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        lock.acquire(timeout=patience)
-    except Timeout:
+        return FileLock(path).acquire(timeout=patience)
+    except Timeout:  # which is an OSError too
         raise
     except OSError as error:
         raise StoreError(path, error) from None
-    try:
-        yield
-    finally:
-        lock.release()

@@ -105,21 +105,21 @@ def test_a_full_disk_is_a_clear_error_and_damages_no_record(tmp_path, monkeypatc
         paths = (path for path in tmp_path.rglob("*") if path.is_file())
         return {path: path.read_bytes() for path in paths if path.suffix != ".lock"}
 
-    first = list(Store(tmp_path).fill(SMALL[:1]))
+    (first,) = Store(tmp_path).fill(SMALL[:1])
     Archive(tmp_path).add("one", first)
     before = files()
     monkeypatch.setattr(os, "fsync", full)
     with pytest.raises(StoreError, match="No space left on device"):
         list(Store(tmp_path).fill(SMALL))
     with pytest.raises(StoreError, match="No space left on device"):
-        Archive(tmp_path).add("one", [records.compute(SMALL[1])])
+        Archive(tmp_path).add("one", records.compute(SMALL[1]))
     assert files() == before
 
 
 def test_the_archive_keeps_the_run_that_had_more_time(tmp_path):
     for limit in (0.01, 0.03, 0.02):
         (spec,) = specs("snake", 6, "ns", 9, time_limit=limit)
-        Archive(tmp_path).add("deep", [records.compute(spec)])
+        Archive(tmp_path).add("deep", records.compute(spec))
     assert [run["time_limit"] for run in Archive(tmp_path).cells.values()] == [0.03]
 
 
@@ -147,7 +147,7 @@ def test_verify_finds_a_wrong_record(tmp_path, old, new, message):
 
 def test_verify_replays_a_timeout_by_its_playouts(tmp_path):
     run = records.compute(*specs("snake", 6, "ns", 9, time_limit=0.05))
-    Archive(tmp_path).add("deep", [run])
+    Archive(tmp_path).add("deep", run)
     assert f"after {run['playouts']:,} playouts" in verify(tmp_path, "--replay", "snake 6").stdout
     (tmp_path / "deep.jsonl").write_text(records.encode(run | {"playouts": 1}))
     assert verify(tmp_path, "--replay", "deep.jsonl:1").exit_code == 1

@@ -109,7 +109,7 @@ def test_a_cell_is_live_only_if_it_got_as_far_as_the_recorded_one(tmp_path):
             0
         ]
 
-    book.archive.add("deep", [compute(spec(0.02))])
+    book.archive.add("deep", compute(spec(0.02)))
     book.archive = Archive(tmp_path)
     sources = []
     for limit in (0.01, 0.02):
