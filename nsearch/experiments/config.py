@@ -75,11 +75,11 @@ def load(file: Path, root: Path = Path(), **changes: Any) -> Config:
         "figures": given.get("figures", "figures" if is_compendium else results / "figures"),
         "recorded": given.get("recorded", root / "data/recorded"),
     }
-    mirrors = given.get(
-        "mirrors", [] if "NSEARCH_DATA" in os.environ else [datasets.DEFAULT_MIRROR]
-    )
+    mirrors = given.get("mirrors", [])
     mirrors = [mirrors] if isinstance(mirrors, str) else mirrors
-    mirrors = [*(datasets.mirrors() if "NSEARCH_DATA" in os.environ else ()), *mirrors]
+    # Those of NSEARCH_DATA come first. With no such variable or key, the default serves.
+    if "NSEARCH_DATA" in os.environ or "mirrors" not in given:
+        mirrors = [*datasets.mirrors(), *mirrors]
     return Config(
         file=absolute(file),
         root=absolute(root),

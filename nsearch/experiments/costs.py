@@ -22,7 +22,7 @@ def seconds(spec: Spec, archive: Archive) -> float:
 def announce(specs: list[Spec], archive: Archive) -> str:
     hours = sum(seconds(spec, archive) * spec.settings.threads for spec in specs) / 3600
     unknown = sum(not (spec.settings.time_limit or archive.get(spec)) for spec in specs)
-    extra = f", and {unknown:,} of them have no time limit and no record to judge by" * (
-        unknown > 0
-    )
-    return f"{len(specs):,} searches to run: up to about {hours:.2f} CPU hours{extra}"
+    text = f"{len(specs):,} searches to run: up to about {hours:.2f} CPU hours"
+    if unknown:
+        text += f", and {unknown:,} of them have no time limit and no record to judge by"
+    return text

@@ -8,6 +8,7 @@ from datetime import UTC, datetime
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 from nsearch.errors import InputError
 from nsearch.experiments.code.ours import PACKAGE
@@ -20,6 +21,9 @@ ASKED = ("problem", "instance", "content", "options", "algorithm", "level", "tim
 HOW = ("max_playouts", "threads", "seed", "bias", "shortcuts")
 FOUND = ("status", "score", "playouts", "steps", "folds", "seconds", "solution")
 FIELDS = ("format", *ASKED, *HOW, *FOUND, "code", "provenance")
+# What these fields must hold for a record to be read.
+KINDS: dict[str, Any] = {"problem": str, "instance": str, "algorithm": str, "options": dict}
+KINDS |= {"playouts": int, "seconds": int | float, "score": int | float | str}
 # These are left out when they are empty, and older records lack some.
 OPTIONAL: dict[str, type] = {"parameters": dict, "details": dict, "history": list}
 OPTIONAL |= {"nodes": int, "max_nodes": int, "cpu_time": bool}
@@ -65,9 +69,8 @@ def commit() -> str | None:
 
     try:
         git("ls-files", "--error-unmatch", "__init__.py")
-        return git("rev-parse", "--short=10", "HEAD") + "+" * bool(
-            git("status", "--porcelain", ".")
-        )
+        mark = "+" if git("status", "--porcelain", ".") else ""
+        return git("rev-parse", "--short=10", "HEAD") + mark
     except (OSError, subprocess.CalledProcessError):
         return None
 
@@ -93,11 +96,7 @@ def decode(text: bytes, place: str) -> Record:
     for name in FIELDS:
         if name not in record:
             raise BrokenRecordError(f"{place}: the record has no {name!r}")
-    kinds = {"options": dict, "playouts": int, "seconds": int | float, "score": int | float | str}
-    for name, kind in (kinds | dict.fromkeys(("problem", "instance", "algorithm"), str)).items():
-        if not isinstance(record[name], kind):  # type: ignore[arg-type]
-            raise BrokenRecordError(f"{place}: the record's {name} is {record[name]!r}")
-    for name, form in OPTIONAL.items():
-        if not isinstance(record.get(name, form()), form):
+    for name, kind in (KINDS | OPTIONAL).items():
+        if name in record and not isinstance(record[name], kind):
             raise BrokenRecordError(f"{place}: the record's {name} is {record[name]!r}")
     return record

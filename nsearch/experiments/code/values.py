@@ -143,17 +143,12 @@ def names_in(code: CodeType, operation: str) -> set[str]:
     return {step.argval for step in steps if step.opname == operation}
 
 
-def is_literal(constant: object) -> bool:
-    return not isinstance(constant, CodeType)
-
-
 def body_of(code: CodeType) -> str:
-    return digest(
-        [
-            (each.co_code, each.co_names, list(filter(is_literal, each.co_consts)))
-            for each in with_inner(code)
-        ]
-    )
+    parts = []
+    for each in with_inner(code):
+        literals = [value for value in each.co_consts if not isinstance(value, CodeType)]
+        parts.append((each.co_code, each.co_names, literals))
+    return digest(parts)
 
 
 def identity_of(code: CodeType) -> object:
