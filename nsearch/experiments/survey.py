@@ -14,6 +14,7 @@ from nsearch.engine.launch import first_playout
 from nsearch.engine.memory import expand
 from nsearch.engine.run import Algorithm, Found, Path, Run, listed
 from nsearch.solving import methods
+from nsearch.solving.moves import moves_of
 from nsearch.solving.settings import Settings
 
 COLUMNS = ["depth", "width", "best_moves", "best", "favourite", "chosen", "playout"]
@@ -73,13 +74,10 @@ def trace(problem: Any, instance: Any, algorithm: Any, level: int, **options: An
     """
     run, model, search = prepared(problem, instance, Settings(algorithm, level), options)
     path, rows = search(run, model, level).path, []
-    state = model.start()
-    for depth, move in enumerate(path):
+    for depth, shown in enumerate(moves_of(model, path)):
         moves = moves_at(run, model, path[:depth])
-        shown = model.nsearch_move(state, move)
-        model.play(state, move)
         playout = ask(first_playout, run, model, path[: depth + 1]).score
-        rows.append((shown, moves.index(move), len(moves), playout))
+        rows.append((shown, moves.index(path[depth]), len(moves), playout))
     steps = pd.RangeIndex(1, len(path) + 1, name="step")
     return pd.DataFrame(rows, steps, columns=["move", "rank", "width", "playout"])
 
