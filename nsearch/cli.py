@@ -3,6 +3,7 @@
 import io
 import json
 import os
+import re
 import signal
 import sys
 from collections.abc import Iterator
@@ -80,7 +81,7 @@ def stop_as_ctrl_c_does(number: int, _: object) -> None:
 @click.option("--mac", is_flag=True, help="graeco-latin: maintain arc consistency.")
 @click.option("--propagation", metavar="NAME", help="graeco-latin: MAC's, eager (default) or lazy.")
 @click.option("--model", metavar="NAME", help="graeco-latin: cells or transversals.")
-def solve(problem: str, instance: str | None, as_json: bool, history: bool, **given: Any) -> None:
+def solve(problem: str, instance: Any, as_json: bool, history: bool, **given: Any) -> None:
     """Search an instance, and print the best solution, checked.
 
     \b
@@ -102,10 +103,9 @@ def solve(problem: str, instance: str | None, as_json: bool, history: bool, **gi
         given["parameters"] = dict(map(name_and_value, given["parameters"]))
         settings = Settings(**{name: given.pop(name) for name in vars(Settings())})
         options = {name: value for name, value in given.items() if value not in (None, False)}
-        number = instance and instance.isascii() and instance.isdigit() and len(instance) < 19
-        for each in load(
-            problem, int(str(instance)) if number and ":" in problem else instance, **options
-        ):
+        if ":" in problem and re.fullmatch("[0-9]{1,18}", instance or ""):
+            instance = int(instance)  # a user's class gets a number as a number
+        for each in load(problem, instance, **options):
             result = execute(each, settings)
             points = {"history": [plain(p._asdict()) for p in result.history]} if history else {}
             click.echo(json.dumps(result.as_dict() | points) if as_json or history else str(result))

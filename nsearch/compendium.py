@@ -83,16 +83,16 @@ class Compendium:
         """The recorded run, unless this machine's got further or the code has been edited."""
         before = len(self.store.searched)
         best, recorded = self.best_run(spec), self.archive.cells.get(spec.cell)
-        labels = {name: best[name] for name in ("instance", "source")}
-        labels["searched"] = len(self.store.searched) > before
+        best["searched"] = len(self.store.searched) > before
         if not recorded or furthest(recorded, best) is not recorded:
-            return best | labels
+            return best
         if spec.is_of_other_code(recorded):
             if best["source"] == "live":
-                return best | labels
+                return best
             own = [own.file.name for own in spec.source.own if own.file]
             self.note_outdated(experiment, spec.source.edits or own)
-            labels["source"] = "other code"
+            best["source"] = "other code"
+        labels = {name: best[name] for name in ("instance", "source", "searched")}
         return recorded | labels | {"place": self.archive.places[spec.cell], "recorded": True}
 
     def note(self, entry: dict[str, Any]) -> None:

@@ -100,7 +100,8 @@ def sample(path: Path, seconds: float, seed: int | None) -> Iterator[str]:
     short = [place for place in ready if records[place]["seconds"] <= SHARE * seconds]
     if too_long := len(ready) - len(short):
         yield f"{too_long:,} searches took over {SHARE * seconds:g} s, and need a longer sample."
-    chance, files = random.Random(seed), defaultdict(list)
+    chance = random.Random(seed)
+    files = defaultdict(list)
     for place in chance.sample(short, len(short)):
         files[file_of(place)].append(place)
     turns = zip_longest(*chance.sample(list(files.values()), len(files)))
@@ -117,7 +118,8 @@ def replayable(records: Placed) -> tuple[list[str], list[str]]:
 
 def tally(records: Placed, drawn: list[str], seconds: float = math.inf) -> Iterator[str]:
     """Replay those drawn until the time is up, and count them by file. Raises if any disagrees."""
-    tried, agreed, faults = Counter[str](), Counter[str](), []
+    tried, agreed = Counter[str](), Counter[str]()
+    faults = []
     deadline = time.monotonic() + seconds
     for place in tqdm(drawn, leave=False, disable=None):
         tried[file_of(place)] += 1

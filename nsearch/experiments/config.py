@@ -115,7 +115,10 @@ def unknown_key(key: object, keys: list[str]) -> InputError:
 def validate(file: Path, given: dict[str, Any]) -> None:
     errors = jsonschema.Draft202012Validator(SCHEMA).iter_errors(given)
     for error in sorted(errors, key=lambda error: error.validator != "additionalProperties"):
-        place = ", ".join([str(file), *map(str, list(error.path)[len(error.path) > 1 :])])
+        path = [str(key) for key in error.path]
+        if len(path) > 1:
+            del path[0]  # an experiment's name says enough, without "experiments"
+        place = ", ".join([str(file), *path])
         if error.validator == "additionalProperties":
             key = next(key for key in error.instance if key not in error.schema["properties"])
             raise InputError(f"{place}: {unknown_key(key, list(error.schema['properties']))}")

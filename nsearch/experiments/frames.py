@@ -53,8 +53,9 @@ def grid(
     """
     if problems.is_built_in(problem):
         known = [*problems.module_of(problem).OPTIONS, *inspect.signature(grid).parameters]
-        for name in options.keys() - known[:-1]:
-            raise unknown(f"argument for {problem}:", name, known[:-1])
+        known.remove("options")
+        for name in options.keys() - known:
+            raise unknown(f"argument for {problem}:", name, known)
     axes = (algorithms, levels, seeds, time_limit, max_playouts, threads, bias, shortcuts)
     if problems.takes(problem, "parameters") and parameters is not None:
         options["parameters"], parameters = parameters, None
@@ -67,7 +68,8 @@ def grid(
     if store:
         Store(store).report_passed_over(wanted)
         runs = Store(store).fill(wanted)
-    shown, done = is_watched() if progress is None else progress, list[Record]()
+    done: list[Record] = []
+    shown = is_watched() if progress is None else progress
     layout = {"desc": f"search 1 of {len(wanted)}", "bar_format": "{desc} {bar} {elapsed}"}
     bar = new_bar(total=len(wanted), disable=not shown, miniters=0, **layout)
     with suppress(KeyboardInterrupt), each_notice_once(), bar:
@@ -75,9 +77,8 @@ def grid(
             done.append(record)
             if record["status"] == "interrupted":
                 break
-            bar.set_description_str(
-                f"search {min(len(done) + 1, len(wanted))} of {len(wanted)}", False
-            )
+            if len(done) < len(wanted):
+                bar.desc = f"search {len(done) + 1} of {len(wanted)}"
             bar.update()
     if not done:
         raise Interrupted("stopped before the first search ended")

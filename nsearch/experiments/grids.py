@@ -6,7 +6,7 @@ import math
 import os
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import product
 from pathlib import Path
@@ -73,7 +73,8 @@ def specs(
     heuristics = [variant.get("heuristic") for variant in variants]
     if problems.is_built_in(problem):
         heuristics += problems.module_of(problem).OPTIONS["heuristic"]
-    labels, shared = labels_of(chosen) | labels_of(heuristics), dict[Any, Any]()
+    labels = labels_of(chosen) | labels_of(heuristics)
+    shared: dict[Any, Any] = {}
     return [
         replace(case, settings=settings, labels=labels, shared=shared)
         for case, settings in product(cases, distinct.values())
@@ -136,7 +137,8 @@ def listed(value: Any) -> list[Any]:
             if "," in item and not match[1] and ".." not in item:
                 raise InputError(f"{item} is ambiguous: write a list as [1, 5], a number as 1.5")
             for span in match[2].split(","):
-                numbers = range(int(span.split("..")[0]), int(span.split("..")[-1]) + 1)
+                ends = span.split("..")
+                numbers = range(int(ends[0]), int(ends[-1]) + 1)
                 if not 0 < len(numbers) <= MAX_RUNS - len(values):
                     raise InputError(f"{item} has no values, or more than {MAX_RUNS:,}")
                 values += [f"{match[1]}{number}" if match[1] else number for number in numbers]
@@ -178,13 +180,19 @@ def named(problem: Any, patterns: list[Any], options: dict[str, Any], folder: Pa
             for one in loaded:
                 entry = f"{instance}:{one.entry}"
                 found.append(Spec(problem, entry, one.name, settled, loaded=one))
-    found = list({repr(case.instance): case for case in found}.values())
-    counts, seen = Counter(case.name for case in found), Counter[str]()
-    for at, case in enumerate(found):
+    once_each = {repr(case.instance): case for case in found}
+    return list(told_apart(once_each.values()))
+
+
+def told_apart(cases: Collection[Spec]) -> Iterator[Spec]:
+    """Instances of one name are numbered."""
+    counts = Counter(case.name for case in cases)
+    seen = Counter[str]()
+    for case in cases:
         seen[case.name] += 1
         if counts[case.name] > 1:
-            found[at] = replace(case, name=f"{case.name} ({seen[case.name]})")
-    return found
+            case = replace(case, name=f"{case.name} ({seen[case.name]})")
+        yield case
 
 
 def matches(problem: Any, pattern: Any, folder: Path) -> list[Any]:

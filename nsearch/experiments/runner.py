@@ -41,10 +41,8 @@ def run(config: Config, names: Iterable[str], record: bool) -> Iterator[str]:
     store.report_passed_over(everything)
     print(costs.announce([s for s in everything if not store.get(s)], archive), file=sys.stderr)
     for name, specs in grids.items():
-        runs = tqdm(
-            checked_runs(specs, store, archive, None), name, len(specs), False, disable=None
-        )
-        for each in runs:
+        runs = checked_runs(specs, store, archive, progress=None)
+        for each in tqdm(runs, name, len(specs), leave=False, disable=None):
             if record:
                 archive.add(slug(name), each)
                 yield line(each)

@@ -4,11 +4,11 @@ import os
 import sys
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from functools import cached_property
 from pathlib import Path
 
-from filelock import AcquireReturnProxy, FileLock, Timeout
+from filelock import FileLock, Timeout
 
 from nsearch.errors import StoreError, notice
 from nsearch.experiments.code.released import edited_after
@@ -214,7 +214,7 @@ def furthest(*records: Record | None) -> Record:
     return max(filter(None, records), key=reach)
 
 
-def locked(path: Path, patience: float = -1) -> AcquireReturnProxy:
+def locked(path: Path, patience: float = -1) -> AbstractContextManager[object]:
     """Takes the lock for a `with` block. The system frees it if its holder is killed."""
     try:
         path.parent.mkdir(parents=True, exist_ok=True)

@@ -100,7 +100,8 @@ def check_discrepancies(record: Record) -> None:
 def discrepancies(problem: str, instance: str, options: str, solution: str) -> int:
     """The steps of a snake or a tour that are not the heuristic's first choice."""
     model = loaded(problem, instance, options).model(None)
-    state, scratch, count = model.start(), np.zeros(2 * model.max_moves + 1, np.int64), 0
+    scratch = np.zeros(2 * model.max_moves + 1, np.int64)
+    state, count = model.start(), 0
     steps = json.loads(solution)[len(model.report(())) :]  # a snake's first vertex is no move
     with np.errstate(over="ignore"):  # bit tricks wrap around, as they do when compiled
         for step in steps:
