@@ -110,9 +110,10 @@ def with_parameters(problem: Any, algorithms: list[Any], sweep: Any) -> Iterator
         for values in combinations({name: listed(sweep[name]) for name in names}):
             if key_of(algorithm) in known:
                 methods.find(algorithm, values)  # checks them before any search begins
-            search = {"algorithm": algorithm, "parameters": values}
-            # A default method has no level, though others in the grid may.
-            yield search | {"level": None} if algorithm is None else search
+            if algorithm is None:  # the default method has no level, though others in the grid may
+                yield {"algorithm": None, "level": None}
+            else:
+                yield {"algorithm": algorithm, "parameters": values}
 
 
 def with_heuristics(problem: Any, options: Any, heuristics: Any, folder: Path) -> list[Any]:

@@ -132,8 +132,9 @@ def short(name: Any) -> str:
 def cell_of(record: Record) -> str:
     """Runs of one cell are the same search, and differ at most in how long they may go on."""
     what = (record[name] for name in ("problem", "content", "algorithm", "level"))
-    options, parameters = record["options"].items(), record.get("parameters", {}).items()
-    return digest(sorted(options), *what, *defining_settings(record).values(), *sorted(parameters))
+    options = sorted(record["options"].items())
+    parameters = sorted(record.get("parameters", {}).items())
+    return digest(options, *what, *defining_settings(record).values(), *parameters)
 
 
 def defining_settings(record: Record) -> dict[str, Any]:

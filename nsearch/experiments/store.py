@@ -124,8 +124,9 @@ class Store:
                     except Timeout:
                         left.append(spec)
         finally:
-            for source in set(sources) if len(self.searched) > before else ():
-                source.searches_ended()
+            if len(self.searched) > before:
+                for source in set(sources):
+                    source.searches_ended()
 
     def compute_once(
         self, spec: Spec, patience: float, progress: bool | None, again: bool

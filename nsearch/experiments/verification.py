@@ -51,9 +51,12 @@ def is_built_in(record: Record) -> bool:
 
 def with_files(records: Placed) -> Placed:
     """The records whose benchmark files can be had."""
-    needs = {at: benchmark_files(run["problem"], run["instance"]) for at, run in records.items()}
+    needs = {
+        place: benchmark_files(record["problem"], record["instance"])
+        for place, record in records.items()
+    }
     absent = set(datasets.missing(sorted(set().union(*needs.values()))))
-    return {at: run for at, run in records.items() if absent.isdisjoint(needs[at])}
+    return {place: records[place] for place in records if absent.isdisjoint(needs[place])}
 
 
 @lru_cache(4096)
@@ -144,7 +147,8 @@ def verify(path: Path) -> str:
     if not records:
         raise InputError(f"{path} holds no records")
     known = {place: record for place, record in records.items() if can_load(record)} | peers
-    ready, faults = with_files(known), []
+    ready = with_files(known)
+    faults = []
     for place, record in ready.items():
         try:
             recheck(record)
