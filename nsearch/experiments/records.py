@@ -8,11 +8,11 @@ from datetime import UTC, datetime
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 from nsearch.errors import InputError
 from nsearch.experiments.code.ours import PACKAGE
 from nsearch.experiments.spec import Record, Spec
-from nsearch.problems import load
 from nsearch.solving.result import plain
 from nsearch.solving.solve import execute
 
@@ -21,6 +21,9 @@ ASKED = ("problem", "instance", "content", "options", "algorithm", "level", "tim
 HOW = ("max_playouts", "threads", "seed", "bias", "shortcuts")
 FOUND = ("status", "score", "playouts", "steps", "folds", "seconds", "solution")
 FIELDS = ("format", *ASKED, *HOW, *FOUND, "code", "provenance")
+# What these fields must hold for a record to be read.
+KINDS: dict[str, Any] = {"problem": str, "instance": str, "algorithm": str, "options": dict}
+KINDS |= {"playouts": int, "seconds": int | float, "score": int | float | str}
 # These are left out when they are empty, and older records lack some.
 OPTIONAL: dict[str, type] = {"parameters": dict, "details": dict, "history": list}
 OPTIONAL |= {"nodes": int, "max_nodes": int, "cpu_time": bool}
@@ -33,8 +36,7 @@ class BrokenRecordError(InputError):
 
 def compute(spec: Spec, progress: bool | None = False, compile: bool = True) -> Record:
     """Run the search. On one thread it is timed in CPU seconds, which other jobs cannot eat."""
-    instance = spec.loaded or load(spec.problem, spec.instance, **spec.options)[0]
-    result = execute(instance, spec.settings, compile, progress, cpu_time=True)
+    result = execute(spec.load(), spec.settings, compile, progress, cpu_time=True)
     found = result.as_dict()
     every = len(result.history) // MAX_POINTS + 1
     points = result.history[::-every][::-1]  # with the last
@@ -67,9 +69,8 @@ def commit() -> str | None:
 
     try:
         git("ls-files", "--error-unmatch", "__init__.py")
-        return git("rev-parse", "--short=10", "HEAD") + "+" * bool(
-            git("status", "--porcelain", ".")
-        )
+        mark = "+" if git("status", "--porcelain", ".") else ""
+        return git("rev-parse", "--short=10", "HEAD") + mark
     except (OSError, subprocess.CalledProcessError):
         return None
 
@@ -95,11 +96,7 @@ def decode(text: bytes, place: str) -> Record:
     for name in FIELDS:
         if name not in record:
             raise BrokenRecordError(f"{place}: the record has no {name!r}")
-    kinds = {"options": dict, "playouts": int, "seconds": int | float, "score": int | float | str}
-    for name, kind in (kinds | dict.fromkeys(("problem", "instance", "algorithm"), str)).items():
-        if not isinstance(record[name], kind):  # type: ignore[arg-type]
-            raise BrokenRecordError(f"{place}: the record's {name} is {record[name]!r}")
-    for name, form in OPTIONAL.items():
-        if not isinstance(record.get(name, form()), form):
+    for name, kind in (KINDS | OPTIONAL).items():
+        if name in record and not isinstance(record[name], kind):
             raise BrokenRecordError(f"{place}: the record's {name} is {record[name]!r}")
     return record

@@ -20,6 +20,7 @@ from nsearch.solving.result import plain
 from nsearch.solving.settings import Settings
 
 Record = dict[str, Any]
+Placed = dict[str, Record]  # records by their places, such as table3.jsonl:5
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,7 @@ class Spec:
     instance: Any  # as `nsearch.load` takes it
     name: str  # as a table shows it
     options: dict[str, Any]
-    settings: Settings
+    settings: Settings = field(default_factory=Settings)
     labels: dict[int, str] = field(default_factory=dict)  # by `id`, for functions of one name
     shared: dict[Any, Code] = field(default_factory=dict)  # by the specs of one grid
     loaded: Instance | None = None  # kept for one of a file's many, so that the file is read once
@@ -37,6 +38,25 @@ class Spec:
     @property
     def algorithm(self) -> Any:
         return self.settings.algorithm or methods.default(self.problem, self.settings.max_playouts)
+
+    @property
+    def files(self) -> list[str]:
+        return benchmark_files(self.problem, self.instance)
+
+    def load(self) -> Instance:
+        return self.loaded or problems.load(self.problem, self.instance, **self.options)[0]
+
+    @property
+    def content(self) -> str:
+        """A hash of the instance's data. That of a benchmark is known without its files."""
+        problem, instance = self.problem, self.instance
+        if self.files:
+            return digest(instance, *(datasets.CHECKSUMS[name] for name in self.files))
+        if problem in problems.NAMES and hasattr(module := problems.module_of(problem), "data_of"):
+            return pickled(module.data_of(self.load()))
+        if not problems.is_built_in(problem) and os.path.isfile(str(instance)):
+            return hashlib.sha256(Path(instance).read_bytes()).hexdigest()[:16]
+        return digest(instance) if isinstance(instance, str | int | None) else pickled(instance)
 
     @cached_property
     def fields(self) -> Record:
@@ -47,7 +67,7 @@ class Spec:
         return {
             "problem": short(self.problem),
             "instance": self.name,
-            "content": content(self.problem, self.instance, self.options, self.loaded),
+            "content": self.content,
             "options": plain(options),
             **{name: plain(value) for name, value in vars(self.settings).items()},
             "algorithm": self.labels.get(id(self.algorithm), short(self.algorithm)),
@@ -74,7 +94,7 @@ class Spec:
     @cached_property
     def source(self) -> Code:
         parts = (self.problem, self.algorithm, self.options.get("heuristic"))
-        key = tuple(part if isinstance(part, str) else id(part) for part in parts)
+        key = tuple(map(key_of, parts))
         return self.shared.get(key) or self.shared.setdefault(key, Code(*parts))
 
     @property
@@ -96,8 +116,12 @@ class Spec:
 
     def is_answered_by(self, record: Record) -> bool:
         """Whether a record of this cell finished, or had at least this much time."""
-        asked, had = self.settings.time_limit, record["time_limit"]
-        return not ran_out_of_time(record) or (asked is not None and had >= asked)
+        return reach(record) >= (self.settings.time_limit or math.inf)
+
+
+def key_of(thing: Any) -> Any:
+    """A user's object need not be hashable."""
+    return thing if isinstance(thing, str) else id(thing)
 
 
 def short(name: Any) -> str:
@@ -107,27 +131,30 @@ def short(name: Any) -> str:
 
 def cell_of(record: Record) -> str:
     """Runs of one cell are the same search, and differ at most in how long they may go on."""
-    names = [
-        "problem",
-        "content",
-        "algorithm",
-        "level",
-        "max_playouts",
-        "seed",
-        "bias",
-        "shortcuts",
-    ]
+    what = (record[name] for name in ("problem", "content", "algorithm", "level"))
+    options = sorted(record["options"].items())
+    parameters = sorted(record.get("parameters", {}).items())
+    return digest(options, *what, *defining_settings(record).values(), *parameters)
+
+
+def defining_settings(record: Record) -> dict[str, Any]:
+    """Those that tell two searches of one algorithm and level apart. Stores rely on their order."""
+    names = ["max_playouts", "seed", "bias", "shortcuts"]
     if record["level"] is None:  # the budget is then what defines the search
         names += ["time_limit", "threads"]
     names += [name for name in ("max_nodes", "cpu_time") if record.get(name)]
-    parameters = sorted(record.get("parameters", {}).items())
-    return digest(sorted(record["options"].items()), *(record[name] for name in names), *parameters)
+    return {name: record[name] for name in names}
 
 
 def ran_out_of_time(record: Record) -> bool:
     is_spent = record["playouts"] == record["max_playouts"]
     is_spent |= record.get("nodes", 0) >= (record.get("max_nodes") or math.inf)
     return record["status"] == "timeout" and not is_spent and record["time_limit"] is not None
+
+
+def reach(record: Record) -> float:
+    """The longest time limit that the run stands for: its own, or any if it finished."""
+    return record["time_limit"] if ran_out_of_time(record) else math.inf
 
 
 def was_a_race(record: Record) -> bool:
@@ -143,10 +170,9 @@ def is_settled(record: Record) -> bool:
 def describe(record: Record) -> str:
     level = "" if record["level"] is None else f"({record['level']})"
     extras = {name: value for name, value in record["options"].items() if value}
-    usual = {"seed": None, "max_playouts": None, "bias": 1, "shortcuts": True}
-    usual |= {"time_limit": None, "threads": 1} if record["level"] is None else {}
-    extras |= {name: record[name] for name in usual if record[name] != usual[name]}
-    extras |= {name: record[name] for name in ("max_nodes", "cpu_time") if record.get(name)}
+    for name, value in defining_settings(record).items():
+        if value != getattr(Settings, name):  # its default
+            extras[name] = value
     extras |= record.get("parameters", {})
     shown = (name if value is True else f"{name}={value}" for name, value in extras.items())
     return " ".join([record["problem"], record["instance"], record["algorithm"] + level, *shown])
@@ -157,16 +183,3 @@ def benchmark_files(problem: Any, instance: Any) -> list[str]:
     module = problems.module_of(problem) if problem in problems.NAMES else None
     is_benchmark = isinstance(instance, str) and instance in getattr(module, "BENCHMARK", ())
     return module.benchmark_files(instance) if module and is_benchmark else []
-
-
-def content(
-    problem: Any, instance: Any, options: dict[str, Any], loaded: Instance | None = None
-) -> str:
-    """A hash of the instance's data. That of a benchmark is known without its files."""
-    if files := benchmark_files(problem, instance):
-        return digest(instance, *(datasets.CHECKSUMS[name] for name in files))
-    if problem in problems.NAMES and hasattr(module := problems.module_of(problem), "data_of"):
-        return pickled(module.data_of(loaded or problems.load(problem, instance, **options)[0]))
-    if not problems.is_built_in(problem) and os.path.isfile(str(instance)):
-        return hashlib.sha256(Path(instance).read_bytes()).hexdigest()[:16]
-    return digest(instance) if isinstance(instance, str | int | None) else pickled(instance)
