@@ -14,6 +14,7 @@ from typing import Any
 import pandas as pd
 
 from nsearch import datasets, problems
+from nsearch.compiling.fingerprint import PACKAGE
 from nsearch.errors import InputError, unknown
 from nsearch.experiments import config as configs
 from nsearch.experiments.code import ours
@@ -51,7 +52,7 @@ class Compendium:
             self.config, self.journal = configs.Config(**given["config"]), given.get("journal")
             self.root = Path(self.config.root)
         else:
-            places = (Path.cwd(), *Path.cwd().parents, ours.PACKAGE.parent)
+            places = (Path.cwd(), *Path.cwd().parents, PACKAGE.parent)
             found = (place for place in places if (place / GRIDS).is_file())
             self.root = next(found, Path.cwd())
             results = self.root / os.environ.get("NSEARCH_RESULTS", "results")

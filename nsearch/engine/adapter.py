@@ -6,15 +6,7 @@ from typing import Any
 
 from nsearch.engine.playouts import exact
 from nsearch.errors import InputError
-from nsearch.problem import Moves, State, is_model, require_methods, with_defaults
-
-
-def as_model(problem: Any) -> Any:
-    """What the algorithms search: the problem itself, or an adapter if it is a plain one."""
-    if not is_model(problem):
-        return Adapter(problem)
-    with_defaults(type(problem))  # for a subclass that has no decorator of its own
-    return problem
+from nsearch.problem import Moves, State, with_defaults
 
 
 def of_plain_state(method: Any, state: State, *_: Any) -> Any:
@@ -26,7 +18,6 @@ class Adapter:
     """A plain problem as a model. A state is [the plain state, its moves]; a move is an index."""
 
     def __init__(self, plain: Any) -> None:
-        require_methods(plain)
         self.nsearch_plain = plain
         self.goal = getattr(plain, "goal", math.inf)
         self.max_codes = getattr(plain, "max_codes", 0)

@@ -14,14 +14,12 @@ import numpy as np
 from numba.extending import overload
 
 from nsearch.compiling.marks import PART, inlined
-from nsearch.engine.adapter import as_model
 from nsearch.errors import InputError
 from nsearch.problem import NEGATIVE_MOVE, Model, Moves, State
 
 
-def steered(problem: Any, function: Callable[..., float]) -> Any:
-    """The problem as a model whose searches and playouts follow the heuristic."""
-    model = as_model(problem)
+def steered(model: Any, function: Callable[..., float]) -> Any:
+    """The model, with searches and playouts that follow the heuristic."""
     function = getattr(function, "py_func", function)
     function, rest = unbound(function) if isinstance(model, tuple) else (function, ())
 

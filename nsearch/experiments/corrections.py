@@ -4,7 +4,6 @@ import numpy as np
 
 from nsearch import datasets
 from nsearch.compiling.marks import is_compiled
-from nsearch.engine.adapter import as_model
 from nsearch.experiments.spec import Record, Spec
 from nsearch.problem import Model
 
@@ -27,7 +26,7 @@ def was_corrected(spec: Spec) -> bool:
     instance = spec.load()
     if instance.check:
         return instance.corrected
-    model = as_model(instance.model(None))
+    model = instance.model(None)
     ignored_override = hasattr(model, "_lost_helpers")
     return ignored_override or (spec.algorithm == "gnrpa" and has_wide_codes(model))
 

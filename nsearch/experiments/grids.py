@@ -14,6 +14,7 @@ from typing import Any
 
 from nsearch import plugins, problems
 from nsearch.errors import InputError, MissingDataError, one_of
+from nsearch.experiments.code.released import pickled
 from nsearch.experiments.spec import Spec, benchmark_files, key_of, short
 from nsearch.solving import methods
 from nsearch.solving.settings import Settings
@@ -67,7 +68,8 @@ def specs(
     distinct = {}  # a search may ignore an axis, as UCT does the level
     for point, search in product(combinations(axes), searches):
         settings = Settings(**(point | search), cpu_time=cpu_time)
-        distinct[key_of(settings.algorithm), repr(settings)] = settings
+        values = tuple(map(identity, settings.parameters.values()))
+        distinct[key_of(settings.algorithm), repr(settings), values] = settings
     if chosen == [None] and axes["level"] != [None]:
         raise InputError("levels need algorithms, such as ns or lds")
     heuristics = [variant.get("heuristic") for variant in variants]
@@ -79,6 +81,11 @@ def specs(
         replace(case, settings=settings, labels=labels, shared=shared)
         for case, settings in product(cases, distinct.values())
     ]
+
+
+def identity(value: Any) -> Any:
+    """What tells two values apart. Their text may not: that of a long array leaves most out."""
+    return repr(value) if isinstance(value, str | int | float | None) else pickled(value)
 
 
 def combinations(axes: dict[str, list[Any]]) -> list[dict[str, Any]]:
@@ -181,7 +188,7 @@ def named(problem: Any, patterns: list[Any], options: dict[str, Any], folder: Pa
             for one in loaded:
                 entry = f"{instance}:{one.entry}"
                 found.append(Spec(problem, entry, one.name, settled, loaded=one))
-    once_each = {repr(case.instance): case for case in found}
+    once_each = {identity(case.instance): case for case in found}
     return list(told_apart(once_each.values()))
 
 

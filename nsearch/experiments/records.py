@@ -10,8 +10,8 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from nsearch.compiling.fingerprint import PACKAGE
 from nsearch.errors import InputError
-from nsearch.experiments.code.ours import PACKAGE
 from nsearch.experiments.spec import Record, Spec
 from nsearch.solving.result import plain
 from nsearch.solving.solve import execute

@@ -9,7 +9,6 @@ import pandas as pd
 
 from nsearch import problems
 from nsearch.algorithms import built_in
-from nsearch.engine.adapter import as_model
 from nsearch.engine.launch import first_playout
 from nsearch.engine.memory import expand
 from nsearch.engine.run import Algorithm, Found, Path, Run, listed
@@ -83,7 +82,7 @@ def trace(problem: Any, instance: Any, algorithm: Any, level: int, **options: An
 
 
 def prepared(problem: Any, instance: Any, settings: Settings, options: Any) -> tuple[Run, Any, Any]:
-    model = as_model(problems.load(problem, instance, **options)[0].model(settings.seed))
+    model = problems.load(problem, instance, **options)[0].model(settings.seed)
     run = Run(compile=not numba.config.DISABLE_JIT, built_in=built_in, seed=settings.seed)
     return run, model, methods.find(settings.algorithm, {})
 

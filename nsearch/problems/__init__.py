@@ -10,15 +10,12 @@ Each is a module that declares itself. Besides `OPTIONS` and `load`, it may have
 """
 
 import inspect
-from dataclasses import replace
-from functools import partial
 from importlib import import_module
 from typing import Any
 
 from nsearch import plugins
-from nsearch.engine.scratch import with_own_scratch
 from nsearch.errors import InputError, one_of
-from nsearch.problem import Instance, require_methods
+from nsearch.problem import Instance
 
 PICTURED = ("tsptw", "rna", "snake", "graeco-latin")
 NAMES = (*PICTURED, "tree")
@@ -81,6 +78,8 @@ def load(problem: Any, instance: Any = None, **options: Any) -> list[Instance]:
     The arguments are those of `solve`, which takes any of the results as its `problem`.
     """
     if not is_built_in(problem):
+        from nsearch.problems.own import load_own, with_heuristic
+
         heuristic = None if takes(problem, "heuristic") else options.pop("heuristic", None)
         return [with_heuristic(each, heuristic) for each in load_own(problem, instance, options)]
     module, settled = module_of(problem), settle(problem, instance, options)
@@ -89,63 +88,8 @@ def load(problem: Any, instance: Any = None, **options: Any) -> list[Instance]:
     heuristic = settled.get("heuristic")
     if not (is_users(heuristic) or heuristic in getattr(module, "HEURISTICS", ())):
         return module.load(str(instance), **settled)
+
+    from nsearch.problems.own import with_heuristic
+
     del settled["heuristic"]
     return [with_heuristic(each, heuristic) for each in module.load(str(instance), **settled)]
-
-
-def with_heuristic(instance: Instance, heuristic: Any) -> Instance:
-    """The instance, with its moves in the heuristic's order."""
-    if heuristic is None:
-        return instance
-    if is_users(heuristic):
-        function = plugins.find(heuristic) if isinstance(heuristic, str) else heuristic
-    else:
-        known = getattr(module_of(instance.problem), "HEURISTICS", {}) if instance.check else {}
-        function = known[one_of("heuristic", heuristic, known)]
-    try:
-        inspect.signature(function).bind("problem", "state", "move")
-    except (TypeError, ValueError):
-        name = plugins.name_of(heuristic)
-        raise InputError(f"the heuristic {name} must take (problem, state, move)") from None
-    if instance.heuristic not in (None, "plain"):
-        raise InputError(f"{instance.name} was loaded with a heuristic, and cannot take another")
-    if instance.options.get("model") == "transversals" and instance.check:
-        raise InputError("the model transversals takes no heuristic: use the model cells")
-    return replace(instance, model=partial(model_with, instance, function), heuristic=heuristic)
-
-
-def model_with(instance: Instance, heuristic: Any, seed: int | None) -> Any:
-    from nsearch.engine.heuristics import steered
-
-    return steered(instance.model(seed), heuristic)
-
-
-def model_of_own(problem: Any, seed: int | None) -> Any:
-    return with_own_scratch(problem)
-
-
-def load_own(problem: Any, instance: Any, options: dict[str, Any]) -> list[Instance]:
-    made = plugins.find(problem) if isinstance(problem, str) else problem
-    if inspect.isclass(made) or inspect.isfunction(made):
-        made = construct(made, instance, options)
-    elif instance is not None or options:
-        extra = next(iter(options), "instance")
-        raise InputError(f"{plugins.name_of(made)} is built already, and takes no {extra!r}")
-    if isinstance(made, Instance):
-        return [made]
-    require_methods(made)
-    name = plugins.name_of(problem if isinstance(problem, str) else made)
-    title = name if instance is None else str(instance)
-    return [Instance(name, title, partial(model_of_own, made), options)]
-
-
-def construct(maker: Any, instance: Any, options: dict[str, Any]) -> Any:
-    """A user's class, with the instance as its first argument and the options as keywords."""
-    arguments, signature = [] if instance is None else [instance], inspect.signature(maker)
-    try:
-        signature.bind(*arguments, **options)
-    except TypeError as error:
-        for name in options:
-            one_of(f"option of {maker.__name__}", name, signature.parameters)
-        raise InputError(f"cannot build {maker.__name__}: {error}") from None
-    return maker(*arguments, **options)

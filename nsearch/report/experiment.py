@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from nsearch.errors import InputError
 from nsearch.report import look
 from nsearch.report.tables import Cell, Table
 
@@ -176,7 +177,7 @@ def plot(runs: pd.DataFrame) -> look.Figure:
     by_nodes = {"nodes", "max_nodes"} <= set(runs) and runs.max_nodes.notna().any()
     unit = "nodes" if by_nodes and runs.nodes.notna().all() else "playouts"
     if (count := runs.case.nunique()) > MAX_PANELS:
-        best = runs.score == runs.groupby("case").score.transform("max")
+        best = np.isclose(runs.score, runs.groupby("case").score.transform("max"), SAME, atol=0)
         figure, (axes,) = look.panels(1, 1, (7, 4))
         draw(axes, runs.assign(score=100 * best), styles, unit)
         axes.set_ylabel("runs with the instance's best score (%)")
@@ -193,6 +194,8 @@ def curves(runs: pd.DataFrame, against: str = "playouts") -> look.Figure:
 
     A line is the median over the seeds, and its band holds the middle half of them.
     """
+    if "history" not in runs or not runs.history.map(bool).all():
+        raise InputError("curves need a history for every run, as from grid(..., history=True)")
     runs = labelled(runs, short=True)
     styles = styles_of(runs)
     figure, cases = by_case(runs[runs.case.isin(runs.case.unique()[:MAX_PANELS])])

@@ -9,11 +9,10 @@ from typing import Any
 import numpy as np
 
 from nsearch.compiling.marks import is_compiled
-from nsearch.engine.adapter import as_model
 from nsearch.engine.memory import buffer_size
 from nsearch.engine.scratch import Scratch
 from nsearch.errors import InputError
-from nsearch.problem import is_model
+from nsearch.problem import as_written, is_model
 from nsearch.problems import load
 from nsearch.solving.solve import solve
 
@@ -33,8 +32,8 @@ def check_problem(problem: Any, instance: Any = None, **options: Any) -> str:
     that is NaN, a wrong bound, a tree without end, an optional method with the wrong arguments and,
     for a compiled problem, an index out of bounds or a `play` that returns its state.
     """
-    subject = load(problem, instance, **options)[0].model(None)
-    view = FlatView(as_model(subject)) if is_model(subject) else subject
+    subject = as_written(load(problem, instance, **options)[0].model(None))
+    view = FlatView(subject) if is_model(subject) else subject
     rng, walks, steps = random.Random(0), 0, 0
     with np.errstate(over="ignore"):
         while walks < 3 or (walks < WALKS and steps < STEPS):

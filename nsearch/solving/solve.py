@@ -13,7 +13,6 @@ import numpy as np
 from nsearch import plugins
 from nsearch.algorithms import built_in
 from nsearch.compiling.numba_private import lent_generator
-from nsearch.engine.adapter import as_model
 from nsearch.engine.deep_thread import in_deep_thread
 from nsearch.engine.memory import LEAVE_AT_ONCE, TIME_IS_UP, OutOfBudget
 from nsearch.engine.run import NO_LIMIT, Run, raise_level
@@ -202,7 +201,7 @@ def run_algorithm(
     search = methods.find(algorithm, settings.parameters)
     run.set_clock(True)
     with nullcontext() if instance.building_is_search else run.paused():
-        model = as_model(instance.model(run.seed))
+        model = instance.model(run.seed)
         check_guidance(run, instance, model, algorithm)
         prefix = () if start is None else path_of(model, start)
     while True:

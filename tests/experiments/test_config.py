@@ -1,6 +1,8 @@
+import numpy as np
 import pytest
-from helpers import ROOT
+from helpers import ROOT, Bits
 
+import nsearch
 from nsearch import InputError
 from nsearch.experiments import config
 from workflow.plan import Plan, choose
@@ -108,3 +110,18 @@ def test_the_presets_cover_the_paper():
     assert sum(spec.problem == "tsptw" for spec in quick.values()) == 180
     limits = {spec.settings.time_limit for spec in full.values() if spec.problem == "graeco-latin"}
     assert limits == {10_000}
+
+
+def test_a_grid_keeps_instances_and_parameters_that_only_print_alike():
+    class Last(Bits):
+        def __init__(self, sizes):
+            super().__init__(sizes[1000])
+
+    def plays_out(node, level, weights=None):
+        node.playout()
+
+    one, two = np.full((2, 2000), 1)
+    two[1000] = 2
+    assert repr(one) == repr(two)
+    assert list(nsearch.grid(Last, [one, two, one.copy()], "lds", 2).score) == [1, 2]
+    assert len(nsearch.grid(Bits(), None, plays_out, 1, parameters={"weights": [one, two]})) == 2

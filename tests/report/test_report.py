@@ -280,3 +280,9 @@ def test_a_notebook_ends_with_something_to_try_and_prints_no_nan(file):
     for output in (output for cell in cells for output in cell.get("outputs", [])):
         assert not re.search(r"\bnan\b", "".join(output.get("data", {}).get("text/plain", "")))
         assert output.get("name") != "stderr"
+
+
+def test_curves_ask_for_the_history():
+    runs = nsearch.grid("tree", "3x2", "lds", 1)
+    with pytest.raises(nsearch.InputError, match="history=True"):
+        experiment.curves(runs)

@@ -12,30 +12,14 @@ from importlib.util import resolve_name
 from pathlib import Path
 
 from nsearch import algorithms, problems
+from nsearch.compiling.fingerprint import SOURCES, file_of, files_reached
 from nsearch.experiments.code.source import digest, imported_names, meaning
 from nsearch.solving import methods
 from nsearch.solving.solve import solve
 
-PACKAGE = Path(__file__).parents[2]
 FILE = Path(__file__).with_name("versions.json")
 VERSIONS = json.loads(FILE.read_text())
 OWN = "own"  # stands for a user's problem or algorithm
-
-# Read now, so that the hashes describe the code that this process runs. An editor's lock file or
-# a copy such as "ns (1).py" cannot be imported, and is left out.
-SOURCES = {
-    path.relative_to(PACKAGE).as_posix(): path.read_bytes()
-    for path in sorted(PACKAGE.rglob("*.py"))
-    if all(map(str.isidentifier, path.relative_to(PACKAGE).with_suffix("").parts))
-}
-
-
-def file_of(module: str) -> str | None:
-    """The file of one of the package's modules, such as ``algorithms/ns.py``."""
-    if not module.startswith("nsearch."):
-        return None
-    stem = module.removeprefix("nsearch.").replace(".", "/")
-    return next((file for file in (f"{stem}.py", f"{stem}/__init__.py") if file in SOURCES), None)
 
 
 def problem_of(file: str) -> str | None:
@@ -56,11 +40,16 @@ def is_shared(file: str) -> bool:
 
 @cache
 def imported_by(file: str) -> list[str]:
-    """A shared file may list every algorithm, but a search runs only the one that it names."""
     package = ".".join(["nsearch", *file.split("/")[:-1]])
     modules = (resolve_name(name, package) for name in imported_names(SOURCES[file]))
-    found = (each for each in map(file_of, modules) if each and not each.startswith("report/"))
-    return [each for each in found if is_shared(each) or not is_shared(file)]
+    return [module for module in modules if counts_for(file, file_of(module))]
+
+
+def counts_for(file: str, imported: str | None) -> bool:
+    """A shared file may list every algorithm, but a search runs only the one that it names."""
+    if imported is None or imported.startswith("report/"):
+        return False
+    return is_shared(imported) or not is_shared(file)
 
 
 def modules_of(problem: str, algorithm: str) -> list[str]:
@@ -76,12 +65,7 @@ def modules_of(problem: str, algorithm: str) -> list[str]:
 
 def hashes(modules: Iterable[str]) -> dict[str, str]:
     """Those of the modules' files, and of all that they import."""
-    found, waiting = set(), list(filter(None, map(file_of, modules)))
-    while waiting:
-        if (file := waiting.pop()) not in found:
-            found.add(file)
-            waiting += imported_by(file)
-    return {file: meaning(SOURCES[file]) for file in sorted(found)}
+    return {file: meaning(SOURCES[file]) for file in files_reached(modules, imported_by)}
 
 
 @cache

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from nsearch import plugins
-from nsearch.experiments.code.ours import PACKAGE
+from nsearch.compiling.fingerprint import PACKAGE
 from nsearch.experiments.code.source import digest, imported_names, meaning
 from nsearch.experiments.code.values import hash_of_values
 
