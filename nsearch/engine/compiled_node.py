@@ -112,7 +112,9 @@ def on_node(name: str, choose: Callable[..., Any], **options: Any) -> None:
     for kind in (LeanNode, CountedNode):
         counts_references = kind is CountedNode or name in MAKE_ARRAYS | PASTED
         jit_options = PART | {"_nrt": counts_references, "forceinline": False}
-        register(kind, name, jit_options=jit_options, strict=False, **options)(choose)
+        # Numba files the options under the function, so each kind needs a function of its own.
+        its_own = wraps(choose)(lambda *given, **named: choose(*given, **named))
+        register(kind, name, jit_options=jit_options, strict=False, **options)(its_own)
 
 
 def always(function: Any) -> Callable[..., Any]:
