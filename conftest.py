@@ -10,7 +10,9 @@ import tqdm  # noqa: F401  It reads TQDM_DISABLE once, so it must come before an
 from hypothesis import HealthCheck, settings
 
 from nsearch import datasets
+from nsearch.cli import collect_garbage_rarely
 
+collect_garbage_rarely()
 pytest.register_assert_rewrite("helpers")
 ROOT = Path(__file__).parent
 MIRRORS = os.pathsep.join(str((ROOT / mirror).resolve()) for mirror in datasets.mirrors())

@@ -1,5 +1,7 @@
 """The command line. Imports wait until a command runs, so that --help is quick."""
 
+import atexit
+import gc
 import io
 import json
 import os
@@ -36,6 +38,15 @@ def plain_errors() -> Iterator[None]:
         os._exit(128 + SIGNALS[-1])  # a thread may be deep in the compiler, or in a fold
 
 
+def collect_garbage_rarely() -> None:
+    """For a process of our own, which otherwise spends a third of its start and end on that.
+
+    Numba and the records make millions of objects that last, and each collection visits them all.
+    """
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+
+
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
 @click.version_option(__version__)
 def main() -> None:
@@ -43,6 +54,7 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # for a name that the terminal lacks
     signal.signal(signal.SIGTERM, stop_as_ctrl_c_does)
+    collect_garbage_rarely()
 
 
 def stop_as_ctrl_c_does(number: int, _: object) -> None:

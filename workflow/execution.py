@@ -14,6 +14,10 @@ from nsearch.errors import InputError, SolutionError, StoreError
 from nsearch.files import write_atomically
 
 ATTEMPTS = 3  # kernels that start together can race for a port
+FIRST_LINES = (
+    "__import__('nsearch.cli').cli.collect_garbage_rarely()",
+    "__import__('matplotlib').rcdefaults()",  # a user's matplotlibrc would change the figures
+)
 OUR_ERRORS = {"MissingDataError": InputError} | {e.__name__: e for e in (InputError, SolutionError)}
 
 
@@ -21,8 +25,8 @@ def execute(source: Path, target: Path, parameters: dict[str, Any]) -> None:
     with tempfile.TemporaryDirectory() as folder:
         # The notebook's own kernel is whatever `python3` means on this machine.
         argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-        # A user's matplotlibrc and IPython start-up files would change the figures.
-        argv.append("--IPKernelApp.exec_lines=__import__('matplotlib').rcdefaults()")
+        argv += [f"--IPKernelApp.exec_lines={line}" for line in FIRST_LINES]
+        # A user's IPython start-up files would change the figures.
         personal = {"IPYTHONDIR": folder, "PYTHONSTARTUP": ""}
         kernel = {"argv": argv, "display_name": "nsearch", "language": "python", "env": personal}
         write_atomically(Path(folder, "kernels/nsearch/kernel.json"), json.dumps(kernel))
