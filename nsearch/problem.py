@@ -17,7 +17,7 @@ State = Any  # an array, a NumPy record or a list: whatever has `.copy()`
 Moves = Any  # a buffer of moves, which are non-negative integers
 T = TypeVar("T")
 
-# What each method's inherited helpers assume. A subclass that overrides the one loses the others.
+# If a subclass overrides a method on the left, those beside it go back to their defaults.
 RESTS_ON = {
     "moves": ("best_move", "nsearch_legal", "nsearch_tie", "prior"),
     "score": ("bound", "guide"),
@@ -85,7 +85,7 @@ class Model(Protocol):
         return -1
 
     def resource(self, state: State) -> float:
-        """A state is dominated by one with its key, no lower guide and no more of this."""
+        """A state dominates one with its key if its guide is no lower, and this is no higher."""
         return 0.0
 
     # The rest serve a heuristic given to `solve`. Their names are none that a user would choose.
@@ -141,7 +141,7 @@ def with_defaults(cls: type[T]) -> type[T]:
             inherits_own = getattr(cls, name, None) not in (None, vars(Model)[name])
             if is_subclass and inherits_own and generation(cls, overridden) < generation(cls, name):
                 setattr(cls, name, vars(Model)[name])
-                cls._lost_helpers = True  # type: ignore[attr-defined]
+                cls._nsearch_lost_helpers = True  # type: ignore[attr-defined]
     for name, default in vars(Model).items():
         if not name.startswith("_") and not hasattr(cls, name):
             setattr(cls, name, default)

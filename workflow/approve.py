@@ -5,6 +5,8 @@ They are committed records, so nothing here can alter one.
 """
 
 import json
+import subprocess
+import sys
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
@@ -20,7 +22,13 @@ from nsearch.experiments.verification import records_in
 from nsearch.files import write_atomically
 from nsearch.solving import methods
 
-RECORDED = Path(__file__).parent.parent / "data/recorded"
+ROOT = Path(__file__).parent.parent
+RECORDED = ROOT / "data/recorded"
+# No record of ours is made by a user's algorithm, problem or heuristic. These tests have answers.
+USERS_ANSWERS = (
+    "tests/test_released.py::test_a_released_program_gives_the_released_answers",
+    "tests/engine/test_node.py",
+)
 # Compiling every method takes minutes, so small searches are interpreted, for the same answers.
 # These are compiled, which covers the engine's compiled side.
 COMPILED = {("snake", "lds"), ("snake", "ns")}
@@ -79,6 +87,14 @@ def check(answer: Answer, compile: bool) -> None:
         )
 
 
+def check_users_answers() -> None:
+    command = [sys.executable, "-m", "pytest", "--quiet", "--exitfirst", *USERS_ANSWERS]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    if done.returncode:
+        ending = "\n".join((done.stdout + done.stderr).splitlines()[-10:])
+        raise SolutionError(f"a user's program no longer gives its known answers:\n{ending}")
+
+
 def shipped() -> dict[str, str]:
     """The hash of each file that decides any result."""
     return ours.hashes(
@@ -99,6 +115,8 @@ def approve(folder: Path = RECORDED) -> str:
     ]
     for answer, compile in touched:
         check(answer, compile)
+    if ours.edits(ours.OWN, ours.OWN):  # a file that serves every problem
+        check_users_answers()
     versions = ours.VERSIONS | {"sources": shipped()}
     write_atomically(ours.FILE, json.dumps(versions, indent=1) + "\n")
     return f"Approved. The change touches {len(touched)} known answers, and they hold."

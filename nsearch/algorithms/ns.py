@@ -29,6 +29,7 @@ def fast_ns(node: nsearch.Node, level: int, floor: float = -math.inf) -> float:
     It takes three shortcuts. A forced move needs no score. A state whose bound is under `floor`
     has already lost, one level up. And the search that won the last step followed a `line` of
     moves: after the next move on that line, it would only follow the rest again, to the same score.
+    So `best_score` carries over from one step to the next, as the score of that move.
     """
     if node.is_shared(level):
         return node.share(level, floor)
@@ -36,7 +37,8 @@ def fast_ns(node: nsearch.Node, level: int, floor: float = -math.inf) -> float:
         return node.playout(floor=floor)
     best_score, line, has_line = -math.inf, np.empty(0, np.int64), False
     while not (node.bound < floor or node.terminal):
-        knows_a_move, known_move = has_line, line[node.depth] if has_line else 0
+        knows_a_move = has_line
+        known_move = line[node.depth] if has_line else 0
         best_rank, wins_ties = 0, True  # of equal scores, the first wins
         for rank in range(node.width if node.width > 1 else 0):
             if knows_a_move and node.move(rank) == known_move:

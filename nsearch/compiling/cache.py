@@ -76,7 +76,10 @@ def load(name: str) -> bool:
 
 
 def save(name: str, built: Any) -> None:
-    """Unless it holds an address, as for a large global array or for mutual recursion."""
+    """Keep the kernel on disk, unless it holds an address, which no other process could use.
+
+    A large global array leaves one in it, and so does mutual recursion.
+    """
     code = built.library.get_llvm_str()
     if built.library.has_dynamic_globals or ".numba.unresolved" in code:
         return

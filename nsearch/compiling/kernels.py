@@ -14,7 +14,7 @@ from numba.core import errors
 from nsearch.compiling import cache as kernel_cache
 from nsearch.compiling.fingerprint import digest
 from nsearch.compiling.marks import is_ours
-from nsearch.compiling.numba_private import GONE, connect_parts
+from nsearch.compiling.numba_private import GONE, connect_parts, counting
 from nsearch.compiling.user_code import Copier, Stamp
 from nsearch.errors import CompileError
 
@@ -92,8 +92,9 @@ def classes_in(kind: Any) -> Iterator[type]:
 
 
 def build(function: Any, signature: Any, name: str, classes: Stamp, allocates: bool) -> Any:
-    """First without reference counts, which would slow each step. A user's problem may need them.
+    """Compile the kernel without reference counts, which would slow each step.
 
+    That fails if a user's problem makes arrays, and then a second attempt has them.
     There is no fastmath, which would change the last digits of a score and so the ties.
     """
     attempts = [False] if all(map(is_ours, classes_in(signature))) else [False, True]
@@ -101,8 +102,8 @@ def build(function: Any, signature: Any, name: str, classes: Stamp, allocates: b
         attempts = [True]
     result = getattr(function, "_returns", None)  # see `apart`
     for counted in attempts:
-        copier = Copier(name + "c" * counted)
-        dispatcher = copier.jitted(function, nogil=True, _nrt=counted or allocates)
+        copier = Copier(f"{name}c" if counted else name)
+        dispatcher = copier.jitted(function, nogil=True, **counting(counted or allocates))
         frozen = tuple(with_copies(kind, classes.text, counted) for kind in signature)
         try:
             dispatcher.compile(result(*frozen) if result else frozen)
@@ -112,7 +113,8 @@ def build(function: Any, signature: Any, name: str, classes: Stamp, allocates: b
 
                 raise explain(error) from (error if numba.config.DEVELOPER_MODE else None)
         else:
-            ALLOCATING.update([classes.text] * counted)
+            if counted:
+                ALLOCATING.add(classes.text)
             return dispatcher.overloads[frozen]
 
 
@@ -127,4 +129,4 @@ def with_copies(kind: Any, stamp: str, counted: bool) -> Any:
 
 @cache
 def copy_of(cls: type, stamp: str, counted: bool) -> type:
-    return Copier(stamp + "c" * counted).subclass(cls, _counted=counted)
+    return Copier(f"{stamp}c" if counted else stamp).subclass(cls, _nsearch_counted=counted)

@@ -6,16 +6,7 @@ from functools import cache, wraps
 from typing import Any, TypeVar
 
 from numba import types
-from numba.core.typing.templates import AttributeTemplate
-from numba.extending import (
-    infer_getattr,
-    is_jitted,
-    lower_builtin,
-    overload_method,
-    register_jitable,
-    register_model,
-    type_callable,
-)
+from numba.extending import lower_builtin, overload_method, register_jitable, type_callable
 
 from nsearch.compiling.numba_private import AS_PART
 from nsearch.errors import InputError
@@ -54,7 +45,7 @@ def is_compiled(thing: object) -> bool:
 def is_ours(thing: Any) -> bool:
     """Whether a function or a class is wholly the package's own."""
     home = getattr(thing, "__module__", None) or ""
-    return home.startswith("nsearch.") and not hasattr(thing, "_holds_user_code")
+    return home.startswith("nsearch.") and not hasattr(thing, "_nsearch_holds_user_code")
 
 
 @cache
@@ -72,51 +63,6 @@ def lowered(function: Any, signature_for: Callable[..., Any]) -> Callable[[F], F
         lambda _: wraps(function, updated=())(lambda *kinds: signature_for(*kinds))
     )
     return lower_builtin(function, types.VarArg(types.Any))
-
-
-def methods_of(cls: type) -> dict[str, Any]:
-    members = {name: inspect.getattr_static(cls, name) for name in dir(cls) if name[0] != "_"}
-    return {name: member for name, member in members.items() if inspect.isfunction(member)}
-
-
-class Method(types.BoundFunction):
-    """A call of it is a call of the function, with the NamedTuple as the first argument."""
-
-    def __init__(self, this: Any, function: Any) -> None:
-        self.this, self.function = this, function
-        types.Opaque.__init__(self, f"{function} of {this}")
-
-    @property
-    def key(self) -> Any:
-        return self.this, self.function
-
-    def get_call_type(self, context: Any, arguments: Any, keywords: Any) -> Any:
-        arguments = (self.this, *map(types.unliteral, arguments))
-        return self.function.get_call_type(context, arguments, keywords).as_method()
-
-    def get_call_signatures(self) -> Any:
-        return [], True
-
-    def get_impl_key(self, signature: Any) -> Any:
-        return self.function.get_impl_key(signature)
-
-
-@infer_getattr
-class Methods(AttributeTemplate):
-    """Lets compiled code call the methods of a NamedTuple."""
-
-    key = types.BaseNamedTuple
-
-    def generic_resolve(self, kind: Any, name: str) -> Method | None:
-        method = getattr(kind.instance_class, name, None)
-        if name == "nsearch_facts" or not (inspect.isfunction(method) or is_jitted(method)):
-            return None
-        method = method if is_jitted(method) else inlined(method)
-        self.context.refresh()  # so that it knows of a function that was marked just now
-        return Method(kind, self.context.resolve_value_type(method))
-
-
-register_model(Method)(lambda manager, method: manager.lookup(method.this))
 
 
 @overload_method(types.BaseTuple, "nsearch_facts", inline="always", strict=False, jit_options=PART)

@@ -1,7 +1,7 @@
 """Every name of Numba's that its makers do not promise to keep.
 
-If those names are gone, searches still run. They compile more slowly and in every process, and
-compiled code is less like Python: it has other random numbers, and no check on negative powers.
+If those names are gone, searches still run, but more slowly, and they compile in every process.
+Compiled code then has other random numbers than Python's, and no check on negative powers.
 """
 
 import contextlib
@@ -45,6 +45,21 @@ def connect_parts(built: Any) -> None:
     """Give each part of a new kernel the Python objects that it needs, as for `print`."""
     for environment in built._find_referenced_environments():
         built.library.codegen.set_env(environment.env_name, environment)
+
+
+def counting(references: bool) -> dict[str, bool]:
+    """The option of `jit` for whether to count references to arrays. Without it, Numba does."""
+    with contextlib.suppress(*GONE):
+        from numba.core.cpu import CPUTargetOptions
+
+        if CPUTargetOptions._nrt:
+            return {"_nrt": references}
+    return {}
+
+
+def fixed_signatures(jitted: Any) -> Any:
+    """The types that a function of Numba's was declared with, or True if it takes any."""
+    return getattr(jitted, "_can_compile", False) or str(jitted.signatures)
 
 
 def is_known_to_numba(function: Any) -> bool:

@@ -9,16 +9,19 @@ import inspect
 import sys
 from collections.abc import Callable
 from enum import Enum
+from functools import cache
 from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numba
 import numpy as np
-from numba.extending import is_jitted
+from numba import types
+from numba.core.typing.templates import AttributeTemplate
+from numba.extending import infer_getattr, is_jitted, register_model
 
 from nsearch.compiling.fingerprint import digest, source_hash
-from nsearch.compiling.marks import is_compiled, is_ours, methods_of
-from nsearch.compiling.numba_private import TIDY, is_known_to_numba
+from nsearch.compiling.marks import inlined, is_compiled, is_ours
+from nsearch.compiling.numba_private import TIDY, fixed_signatures, is_known_to_numba
 
 LIBRARIES = {*sys.stdlib_module_names, "numpy", "numba"}
 PLAIN = (int, float, complex, str, bytes, type(None), np.number, np.bool_, np.dtype, Enum)
@@ -63,6 +66,17 @@ def needs_copy(thing: Any) -> bool:
     return not is_known_to_numba(thing)
 
 
+def method_of(cls: type, name: str) -> Any:
+    """The method, if it is one that compiled code may call."""
+    member = inspect.getattr_static(cls, name, None)
+    is_pythons = name.startswith("__") or name in ("_asdict", "_replace")
+    return member if (inspect.isfunction(member) or is_jitted(member)) and not is_pythons else None
+
+
+def methods_of(cls: type) -> dict[str, Any]:
+    return {name: method for name in dir(cls) if (method := method_of(cls, name))}
+
+
 class Stamp:
     """A hash of functions and classes, with the globals and the other functions that they use."""
 
@@ -93,21 +107,21 @@ class Stamp:
         if needs_copy(thing):
             return self.function(thing)
         if is_ours(thing):
-            self.modules.add(thing.__module__)
+            self.modules.update([thing.__module__, *getattr(thing, "_nsearch_calls", ())])
         if inspect.isbuiltin(thing):
             return thing.__module__, thing.__qualname__
         if hasattr(thing, "__qualname__") and (is_ours(thing) or from_library(thing)):
             return thing.__module__, thing.__qualname__
-        if isinstance(thing, np.ufunc | numba.types.Type):
+        if isinstance(thing, np.ufunc | types.Type):
             return repr(thing)
         if inspect.isclass(thing) and issubclass(thing, tuple):
             methods = {name: self.describe(f, names) for name, f in methods_of(thing).items()}
             return thing.__name__, getattr(thing, "_fields", ()), methods
         if is_jitted(thing):
             self.foreign, inner = True, self.function(thing.py_func)
-            now = self.text_alone(thing)
+            now = self.hash_of_constants(thing)
             self.complete &= FIRST_SEEN.setdefault(thing, now) == now  # else its code is stale
-            return inner, repr(thing.targetoptions), thing._can_compile or str(thing.signatures)
+            return inner, repr(thing.targetoptions), fixed_signatures(thing)
         self.complete, self.foreign = False, True
         return id(thing)
 
@@ -121,8 +135,8 @@ class Stamp:
         parts = [self.describe(each, names) for each in (*used, *enclosed(function), *defaults)]
         return text_of_code(function.__code__), parts
 
-    def text_alone(self, jitted: Any) -> str:
-        """The constants that a function of Numba's own has frozen, if it has been compiled."""
+    def hash_of_constants(self, jitted: Any) -> str:
+        """Of the globals that Numba freezes when it first compiles this function."""
         used = reached(jitted.py_func.__globals__, names_in(jitted.py_func.__code__)).values()
         data = (each for each in used if isinstance(each, (*PLAIN, tuple, np.ndarray)))
         return digest([self.describe(each, set()) for each in data])
@@ -170,5 +184,49 @@ class Copier:
 
     def subclass(self, cls: type, **marks: Any) -> type:
         methods = {name: self.copy(method, set()) for name, method in methods_of(cls).items()}
-        marks |= {"_holds_user_code": True, "__slots__": ()}
+        marks |= {"_nsearch_holds_user_code": True, "__slots__": ()}
         return type(f"{cls.__name__}_{self.stamp}", (cls,), methods | marks)
+
+
+copier_for = cache(Copier)
+
+
+class Method(types.BoundFunction):
+    """A call of it is a call of the function, with the NamedTuple as the first argument."""
+
+    def __init__(self, this: Any, function: Any) -> None:
+        self.this, self.function = this, function
+        types.Opaque.__init__(self, f"{function} of {this}")
+
+    @property
+    def key(self) -> Any:
+        return self.this, self.function
+
+    def get_call_type(self, context: Any, arguments: Any, keywords: Any) -> Any:
+        arguments = (self.this, *map(types.unliteral, arguments))
+        return self.function.get_call_type(context, arguments, keywords).as_method()
+
+    def get_call_signatures(self) -> Any:
+        return [], True
+
+    def get_impl_key(self, signature: Any) -> Any:
+        return self.function.get_impl_key(signature)
+
+
+@infer_getattr
+class Methods(AttributeTemplate):
+    """Lets compiled code call the methods of a NamedTuple."""
+
+    key = types.BaseNamedTuple
+
+    def generic_resolve(self, kind: Any, name: str) -> Method | None:
+        if name == "nsearch_facts" or not (method := method_of(kind.instance_class, name)):
+            return None
+        if needs_copy(method):  # its class is no argument of the kernel, and so was not copied
+            method = copier_for(Stamp(method).text).copy(method, set())
+        method = method if is_jitted(method) else inlined(method)
+        self.context.refresh()  # so that it knows of a function that was marked just now
+        return Method(kind, self.context.resolve_value_type(method))
+
+
+register_model(Method)(lambda manager, method: manager.lookup(method.this))

@@ -27,6 +27,7 @@ from numba.extending import (
 
 from nsearch.compiling.fingerprint import digest
 from nsearch.compiling.marks import PART, inlined, is_compiled, lowered
+from nsearch.compiling.numba_private import counting
 from nsearch.engine.node import MADE, Node
 
 FIELDS = ("walk", "depth", "stamp", "rank")
@@ -96,7 +97,7 @@ class NodeModel(models.StructModel):
 
 
 def signature_of_node(pointer: WalkPointer, *_: Any) -> Any:
-    is_counted = getattr(pointer.walk[0].instance_class, "_counted", False)
+    is_counted = getattr(pointer.walk[0].instance_class, "_nsearch_counted", False)
     node = CountedNode(pointer) if is_counted else LeanNode(pointer)
     return node(pointer, types.int64, types.int64, types.int64)
 
@@ -111,7 +112,7 @@ def on_node(name: str, choose: Callable[..., Any], **options: Any) -> None:
     register = overload_attribute if isinstance(vars(Node)[name], property) else overload_method
     for kind in (LeanNode, CountedNode):
         counts_references = kind is CountedNode or name in MAKE_ARRAYS | PASTED
-        jit_options = PART | {"_nrt": counts_references, "forceinline": False}
+        jit_options = PART | counting(counts_references) | {"forceinline": False}
         # Numba files the options under the function, so each kind needs a function of its own.
         its_own = wraps(choose)(lambda *given, **named: choose(*given, **named))
         register(kind, name, jit_options=jit_options, strict=False, **options)(its_own)

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Any
 
-STACKS = (2**30, 2**26, 0)  # bytes of address space to ask for, in turn. Only what is used counts
+STACKS = (2**30, 2**26)  # bytes of address space to ask for, in turn. Only what is used counts
 RECURSION_LIMIT = 10**6
 LOCK = threading.Lock()
 LIMITS: list[int] = []  # Python's own limit, once for each search that is running
@@ -37,13 +37,15 @@ def in_deep_thread(target: Callable[..., None], *arguments: Any) -> Future[None]
 
 
 def with_deep_stack(start_thread: Callable[[], object]) -> None:
+    """Start it with the largest of `STACKS` that the system grants, or else with the usual one."""
     with LOCK:
         usual_size = threading.stack_size()
         try:
             for size in STACKS:
-                with contextlib.suppress(*[RuntimeError, ValueError] * (size > 0)):
+                with contextlib.suppress(RuntimeError, ValueError):
                     threading.stack_size(size)
                     start_thread()
-                    break
+                    return
         finally:
             threading.stack_size(usual_size)
+        start_thread()

@@ -29,7 +29,7 @@ def steered(model: Any, function: Callable[..., float]) -> Any:
     base = type(model)
     members = {"nsearch_own_moves": base.moves, "nsearch_heuristic": rate, "prior": Model.prior}
     members |= {"moves": moves, "best_move": best_move}
-    members |= {"_holds_user_code": True, "_nsearch_model": True}
+    members |= {"_nsearch_holds_user_code": True, "_nsearch_model": True}
     cls: Any = type(base.__name__, (base,), members)
     if isinstance(model, tuple):
         return cls(*model)

@@ -13,6 +13,7 @@ import numpy as np
 
 from nsearch.compiling.callbacks import LISTENERS, called_back
 from nsearch.compiling.marks import inlined
+from nsearch.compiling.numba_private import counting
 from nsearch.compiling.user_code import Copier
 from nsearch.engine.compiled_node import NodeType, on_node, on_stack
 from nsearch.engine.memory import copy
@@ -27,12 +28,18 @@ IN_PLACE = ("lds", "ns")
 WORTH_THREADS = 0.1  # seconds of one search
 
 
+class InnerWalk(Walk):
+    """A kernel that is given one may hold these algorithms, so an edit to them must renew it."""
+
+    _nsearch_calls = tuple(f"nsearch.algorithms.{name}" for name in IN_PLACE)
+
+
 class Inner(Walker):
     """The walker of the second walk."""
 
     def __init__(self, outer: Walker) -> None:
         super().__init__(outer.run, outer.model, outer.run.workspace(outer.model), None, {})
-        self.outer = outer
+        self.outer, self.walk = outer, InnerWalk(*self.walk)
         self.seconds: dict[tuple[str, int], float] = {}  # of the latest search of each kind
 
     def search(self, name: str, depth: int, level: int) -> float:
@@ -123,7 +130,7 @@ def apart(node: Any, algorithm: str, level: int) -> float:
 @cache
 def fast_form(name: str, kind: NodeType) -> Any:
     function = getattr(import_module(f"nsearch.algorithms.{name}"), f"fast_{name}")
-    return Copier(kind.name).jitted(function, no_cpython_wrapper=True, _nrt=True)
+    return Copier(kind.name).jitted(function, no_cpython_wrapper=True, **counting(True))
 
 
 def compiled_search(node: Any, algorithm: Any, level: Any) -> Any:

@@ -19,7 +19,7 @@ class OnNodes:
     function: Callable[..., Any]  # of a node, a level and its parameters
     fast: Any = None  # the same with shortcuts
     commits: bool = False  # its answer is where it ends, and a seed shuffles its moves
-    walks: bool = False  # its own moves are the steps of a playout
+    walks: bool = False  # its calls of `child` count as the steps of a playout
     covers_tree: bool = True  # at a level as high as the tree, it has seen every leaf
     is_anytime: bool = False  # it needs no restart to look harder, so it gets the top level at once
     may_share: bool = True  # whether it is given the run's threads

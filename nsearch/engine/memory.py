@@ -31,7 +31,7 @@ TALLY = np.dtype(
         ("best", "f8"),
         ("best_length", "i8"),  # of `Search.best_path`, or -1
         ("length", "i8"),  # of `Search.path`, when the last playout or search ended
-        ("in_step", "i8"),  # how many moves of that path are known to be the nodes' too
+        ("in_step", "i8"),  # its first moves that `Nodes.path` shares, which need no copying
         ("deepest", "i8"),
         ("seed", "i8"),  # of the random playouts
         ("draws", "i8"),
@@ -134,7 +134,7 @@ def compiled_copy(rows, to, source, at):  # type: ignore[no-untyped-def]
 
 
 def check_room(problem: Model, rows: Search | Nodes, depth: int, count: int) -> None:
-    """Hold a user's compiled problem to its sizes. A plain one has none, so it minds the clock."""
+    """Check that a compiled problem keeps to its sizes, or that a plain one's time is not up."""
     if is_compiled(problem):
         require_room(rows, depth, count)
     elif isinstance(rows, Search) and rows.stop[0]:

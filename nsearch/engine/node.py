@@ -1,7 +1,7 @@
 """The view of a problem that an algorithm gets.
 
-Numba compiles these very methods (see `compiled_node`). An algorithm that runs as Python gets a
-subclass, whose nodes last longer (see `python_node`).
+Numba compiles these very methods, but for `search` (see `compiled_node`). An algorithm that runs as
+Python gets a subclass, whose nodes last longer (see `python_node`).
 """
 
 import math
@@ -17,7 +17,8 @@ from nsearch.engine.memory import copy
 from nsearch.engine.playouts import exact, note_score, playout
 from nsearch.errors import InputError
 
-MADE = -1  # the rank of a node that is in the memory. One from `children` has its own
+# A node from `children` holds only its rank, and is made when it is used. Any other has this rank.
+MADE = -1
 SAVED_BYTES = 256  # that a saved node takes besides its path and its state
 NO_WEIGHTS = np.zeros(0)
 STALE = (
@@ -38,10 +39,10 @@ class Saved(NamedTuple):
 class Node:
     """A state of any problem. An algorithm is a function of the root and a level.
 
-    What it returns is ignored: the result is the best playout made from any node. It is stopped
-    when the budget ends or the problem is solved.
+    The result is the best playout made from any node, whatever the algorithm returns. The algorithm
+    is stopped when the budget ends or the problem is solved.
 
-    A node only names a row of its search's memory. Its stamp tells whether the row is still its.
+    A node names a row of its search's memory. Its stamp tells whether the row has been overwritten.
 
     Attributes
     ----------
@@ -201,7 +202,7 @@ class Node:
         return first_of(self._walk.search.path, self._walk.search.tally.length)
 
     def best_path(self) -> np.ndarray:
-        """The same, for the best so far at this level."""
+        """The same, for the best playout since the algorithm was started."""
         return first_of(self._walk.search.best_path, max(0, self._walk.search.tally.best_length))
 
     def save(self) -> Saved:
@@ -246,7 +247,7 @@ class Node:
         return chances
 
     def _weigh(self, weights: np.ndarray, chances: np.ndarray) -> None:
-        """It is apart from `chances`, which makes an array and so must count references."""
+        """A method of its own, so that it compiles without Numba's reference counts."""
         self._walk.policy.weigh(self._walk, self.depth, weights, chances)
 
     def random_playout(self, weights: np.ndarray | None = None) -> float:

@@ -2,6 +2,7 @@
 
 import math
 import random
+import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -21,6 +22,7 @@ from nsearch.errors import InputError
 MAX_HISTORY = 10_000
 NO_LIMIT = 2**62
 LAYOUT_FLAGS = 0x403  # of an array: C order, Fortran order, writable
+HOLDING = threading.Lock()
 Path = tuple[int, ...]
 
 
@@ -39,6 +41,28 @@ class Point(NamedTuple):
 
 
 Algorithm = Callable[..., Found]  # of a run, a model, a level and, optionally, the path to start at
+
+
+@dataclass
+class Clock:
+    """A run's threads share one. It stands still while any of them holds it."""
+
+    timer: Callable[[], float] = time.perf_counter
+    holds: int = 1  # the first lasts until the search begins
+    reading: tuple[float, float | None] = (0.0, None)  # seconds so far, and when it last started
+
+    @property
+    def seconds(self) -> float:
+        before, since = self.reading
+        return before if since is None else before + self.timer() - since
+
+    def hold(self, count: int = 1) -> None:
+        with HOLDING:
+            self.holds += count
+            self.reading = (self.seconds, None if self.holds else self.timer())
+
+    def release(self) -> None:
+        self.hold(-1)
 
 
 @dataclass(eq=False)
@@ -67,8 +91,7 @@ class Run:
     banked_nodes: int = 0
     active: list[tuple[Any, Search]] = field(default_factory=list)  # each with its model
     helpers: list[Any] = field(default_factory=list)  # other threads' tallies, for the progress bar
-    timer: Callable[[], float] = time.perf_counter
-    clock: tuple[float, float | None] = (0.0, None)  # seconds so far, and when it last started
+    clock: Clock = field(default_factory=Clock)
 
     @cached_property
     def random(self) -> random.Random:
@@ -76,8 +99,7 @@ class Run:
 
     @property
     def seconds(self) -> float:
-        before, since = self.clock
-        return before if since is None else before + self.timer() - since
+        return self.clock.seconds
 
     @property
     def playouts(self) -> int:
@@ -100,18 +122,14 @@ class Run:
             self.cut_short = True
         return self.solved or self.cut_short
 
-    def set_clock(self, running: bool) -> None:
-        self.clock = (self.seconds, self.timer() if running else None)
-
     @contextmanager
     def paused(self) -> Iterator[None]:
         """Compilation and start-up are not search."""
-        was_running = self.clock[1] is not None
-        self.set_clock(False)
+        self.clock.hold()
         try:
             yield
         finally:
-            self.set_clock(was_running)
+            self.clock.release()
 
     def compiles(self, model: Any) -> bool:
         return self.compile and is_compiled(model)
@@ -163,7 +181,7 @@ class Run:
         if not self.history or score > self.history[-1].score:
             if len(self.history) >= MAX_HISTORY:
                 del self.history[1::2]
-            self.history.append(Point(self.playouts, self.seconds, score + 0.0))
+            self.history.append(Point(self.playouts, self.seconds, score + 0.0))  # never -0.0
 
     def close(self, search: Search) -> None:
         self.active = [entry for entry in self.active if entry[1] is not search]
@@ -181,6 +199,10 @@ class Run:
             self.solved = found.score >= model.goal
             self.note(found.score)
         return found
+
+    def has_answer(self) -> bool:
+        """Whether it would have one after `salvage`."""
+        return bool(self.best) or any(search.tally.best_length >= 0 for _, search in self.active)
 
     def salvage(self) -> None:
         """Take the best so far from searches that are stuck in one slow step, such as a fold."""

@@ -64,7 +64,7 @@ def count_nodes(walk: Walk, count: int) -> None:
 
 @inlined
 def width(walk: Walk, depth: int) -> int:
-    """The order of the moves settles ties between scores. A seed gives each depth its own."""
+    """Count the moves, which are listed on first use. A seed shuffles them, to break ties."""
     nodes = walk.nodes
     if nodes.counts[depth] == UNKNOWN:
         count, moves = expand(walk.problem, nodes, depth), nodes.moves[depth]

@@ -26,9 +26,9 @@ import numpy as np
 from nsearch.engine.deep_thread import RECURSION_LIMIT, with_deep_stack
 from nsearch.engine.memory import out_of_budget
 from nsearch.engine.playouts import note_score
-from nsearch.engine.run import Found, Path, Run, best_of, folds_of, listed
+from nsearch.engine.run import Clock, Found, Path, Run, best_of, folds_of, listed
 from nsearch.engine.scratch import with_own_scratch
-from nsearch.engine.steps import step, width
+from nsearch.engine.steps import width
 from nsearch.engine.walker import Walker, signature_of
 
 # Handing out a sub-search takes time too. The longest, at the root, must take this many seconds.
@@ -61,13 +61,17 @@ class Worker:
         self.takes_floor = "floor" in signature_of(function).parameters
 
     def search(self, path: Path, level: int, floor: float, stop: np.ndarray) -> Report:
-        walker, tally = self.walker, self.tally
+        walker, tally, run = self.walker, self.tally, self.walker.run
+        # A `node.search` with memory of its own leaves its answer and its counts in the run.
+        run.best, run.solved, run.cut_short = None, False, False
+        run.banked_playouts = run.banked_nodes = run.steps = 0
         search, folds = walker.walk.search._replace(stop=stop), folds_of(walker.model)
         walker.walk = walker.walk._replace(search=search)
         tally.best, tally.best_length, tally.steps, tally.over = -math.inf, -1, 0, False
         walker.stand_at(path)
         score = float(walker.launch(level, **{"floor": floor} if self.takes_floor else {}))
-        counts = int(tally.playouts), int(tally.steps), int(tally.nodes), int(tally.deepest)
+        playouts, nodes = int(tally.playouts) + run.playouts, int(tally.nodes) + run.nodes
+        counts = playouts, int(tally.steps) + run.steps, nodes, int(tally.deepest)
         tally.playouts = tally.nodes = 0  # the report has them now
         outcome = floor, score, listed(search.path, tally.length), best_of(search)
         cut_short = bool(tally.over and tally.best < tally.goal)
@@ -81,9 +85,6 @@ class Threads:
         self.walker, self.level = walker, level
         self.run, self.search = walker.run, walker.walk.search
         self.guess = self.up_the_path if starts_deep else self.down_the_line
-        # A worker has a copy of the run, so it cannot stop the clock to compile this.
-        if walker.has_kernels:
-            self.run.kernel(step, walker.walk, 0, 0)
         alone = replace(self.run, threads=1, best=None, history=[], active=[], helpers=[])
         seed = int(walker.walk.nodes.cursor.seed)
         self.job = (walker.model, walker.function, walker.parameters, seed)
@@ -97,9 +98,6 @@ class Threads:
         if self.is_worth_a_pool():
             self.start_threads() if walker.is_compiled else self.start_processes()
             self.scout = Worker(alone, *self.job).walker  # it lists the moves for the guesses
-            self.scout.run = (
-                self.run
-            )  # it works on this thread, so it can stop the clock to compile
             self.moves: dict[Path, Path] = {}
         else:
             self.search.tally.shared_level = -1
@@ -132,7 +130,7 @@ class Threads:
         folder = self.stack.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True))
         file = os.path.join(folder, "flags")
         self.flags = np.memmap(file, np.uint8, "w+", shape=8 * count)
-        settings = replace(self.settings, kernels={}, clock=(0.0, None))
+        settings = replace(self.settings, kernels={}, clock=Clock())
         with run.paused():
             self.pool = loky.ProcessPoolExecutor(
                 count, initializer=set_up_process, initargs=(os.getpid(), file, settings, *self.job)

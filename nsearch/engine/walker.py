@@ -46,18 +46,18 @@ class Walker:
         return self.has_kernels and is_compiled(function) and is_allowed
 
     def equip(self) -> None:
-        """Give the walk those of its optional parts that the algorithm may use."""
-        stamp = Stamp(self.function) if self.is_compiled or is_ours(self.function) else None
+        """Give the walk its optional parts. Ours gets only those that its code names."""
 
         def may_use(*members: str) -> bool:
-            return not (stamp and stamp.complete and stamp.names.isdisjoint(members))
+            return not (is_ours(self.function) and names_of(self.function).isdisjoint(members))
 
         if may_use("new_weights", "random_playout", "code", "chances"):
             from nsearch.engine.policy import new_policy
 
             self.walk = self.walk._replace(policy=new_policy(self.model))
         if may_use("search"):
-            from nsearch.engine.inner import Inner
+            with self.run.paused():  # the import wakes Numba, which takes half a second
+                from nsearch.engine.inner import Inner
 
             self.inner = Inner(self)
             self.walk = self.walk._replace(inner=self.inner.walk)
@@ -141,6 +141,11 @@ class Walker:
         for depth, move in enumerate(path):
             search.path[depth] = move
         search.tally.length, search.tally.in_step = len(path), 0
+
+
+@lru_cache(maxsize=64)
+def names_of(function: Callable[..., Any]) -> set[str]:
+    return Stamp(function).names
 
 
 @lru_cache(maxsize=64)

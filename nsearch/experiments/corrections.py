@@ -27,7 +27,7 @@ def was_corrected(spec: Spec) -> bool:
     if instance.check:
         return instance.corrected
     model = instance.model(None)
-    ignored_override = hasattr(model, "_lost_helpers")
+    ignored_override = hasattr(model, "_nsearch_lost_helpers")
     return ignored_override or (spec.algorithm == "gnrpa" and has_wide_codes(model))
 
 

@@ -47,7 +47,10 @@ def takes(problem: Any, name: str, even_unnamed: bool = False) -> bool:
 
 
 def claim(problem: Any, options: dict[str, Any], **given: Any) -> dict[str, Any]:
-    """The arguments that are ours. One that a user's class could take joins its options instead."""
+    """Return the given arguments that are ours, and move those of a user's class to `options`.
+
+    The value ``...`` stands for an argument that was not given.
+    """
     given = {name: value for name, value in given.items() if value is not ...}
     theirs = [name for name in given if takes(problem, name, even_unnamed=True)]
     options |= {name: given.pop(name) for name in theirs}

@@ -37,7 +37,7 @@ def conclude(run: Run, instance: Instance, algorithm: Any, level: Any, status: s
 
 
 def report(run: Run, model: Any, path: Path) -> Any:
-    """Python can take seconds to play the moves of a large square again. It then gets help."""
+    """Play the moves again in Python. If that is slow, as on a large square, compiled code does."""
     if not run.compiles(model) or type(model).report is not Model.report:
         return model.report(path)
     state, patience = model.start(), time.process_time() + 0.3

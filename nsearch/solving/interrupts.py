@@ -10,7 +10,7 @@ latest: list[Any] = [None]  # the place of the latest one
 
 
 def allow_once(returned: str) -> None:
-    """The place is the run of a notebook's cell, or else the frame that called the package."""
+    """Raise on a second interrupt in the same run of a notebook's cell, or in the same caller."""
     shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
     place = shell.execution_count if shell else inspect.stack(0)[2].frame
     if place == latest[0]:

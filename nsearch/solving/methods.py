@@ -77,7 +77,7 @@ def strategies_of(problem: Any) -> tuple[str, ...]:
 
 
 def default(problem: Any, max_playouts: int | None = None) -> str:
-    """The strongest method. A budget in playouts repeats exactly, so it keeps the first one."""
+    """The strongest method. A budget in playouts gets the oldest, so that its results repeat."""
     return (strategies_of(problem) or ("ns",))[0 if max_playouts else -1]
 
 

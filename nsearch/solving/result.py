@@ -24,7 +24,7 @@ class Result:
     ----------
     status
         ``solved`` (a decision problem), ``complete`` (the search ran to its end), ``timeout``
-        (either budget) or ``interrupted``.
+        (any budget) or ``interrupted``.
     playouts
         Playouts begun, whether finished or abandoned. A beam counts each state that it rates.
     steps

@@ -64,7 +64,8 @@ def solve(
     level
         Without one, the level rises until the budget ends. A beam's width is ``2 ** level``.
     time_limit, max_playouts, max_nodes
-        Budgets. With no budget and no level, LDS and NS run at level 1 and the others for 10 s.
+        Budgets. With no budget and no level, LDS, NS, their variants and your own run at level 1.
+        The others run for 10 s.
     cpu_time
         True counts CPU seconds, of which other work on the machine takes none.
     start
@@ -87,6 +88,7 @@ def solve(
         The problem's own, such as ``precision="single"`` or ``mac=True``; and `heuristic`, a
         built-in one's name, a function of ``(problem, state, move)``, or its ``module:name``.
     """
+    # A user's class may have an argument with the name of one of these, and then it gets the value.
     if parameters is not None and not is_built_in(problem) and takes(problem, "parameters"):
         options["parameters"], parameters = parameters, None
     newer = claim(problem, options, max_nodes=max_nodes, cpu_time=cpu_time, start=start)
@@ -118,9 +120,10 @@ def execute(
     cpu_time: bool = False,
     start: Any = None,
 ) -> Result:
-    """With `cpu_time`, the package's own code is timed in CPU seconds if it is on one thread.
+    """Run one search, and return its checked result.
 
-    A user's code may wait, which takes no CPU time, so there the settings must ask for it.
+    With `cpu_time`, the package's own code is timed in CPU seconds if it is on one thread. A user's
+    code may wait, which takes no CPU time, so there the settings must ask for it.
     """
     algorithm = settings.algorithm or methods.default(instance.problem, settings.max_playouts)
     parts = (instance.problem, algorithm, instance.heuristic or "")
@@ -132,15 +135,15 @@ def execute(
     run = Run(budget, settings.threads, settings.seed, settings.bias, settings.shortcuts, compile)
     run.built_in, run.time_limit, run.max_nodes = built_in, limit, settings.max_nodes or NO_LIMIT
     if settings.cpu_time or (cpu_time and settings.threads == 1 and not may_wait):
-        run.timer = time.process_time
+        run.clock.timer = time.process_time
     outcome, interrupted = in_deep_thread(work, run, instance, algorithm, settings, start), False
     try:
         with Progress(run, f"{instance.problem} {instance.name}", limit, progress) as bar:
             while not outcome.done():
                 left = limit - run.seconds
                 run.stop[0] = left <= 0
-                if may_wait and left < -PATIENCE and run.glance()[0] > -math.inf:
-                    run.cut_short = True  # it is stuck in one slow step, and has an answer
+                if may_wait and left < -PATIENCE and run.has_answer():
+                    run.cut_short = True  # it is stuck in one slow step
                     break
                 wait([outcome], min(0.1, max(left, 0.001)))
                 bar.update()
@@ -180,7 +183,7 @@ def work(run: Run, instance: Instance, algorithm: Any, settings: Settings, start
             "your compiled code uses an index out of bounds: `check_problem`, or compile=False, "
             "shows where"
         ) from None
-    run.set_clock(False)
+    run.clock.hold()
 
 
 def run_strategy(run: Run, instance: Instance, name: str, settings: Settings, start: Any) -> None:
@@ -191,7 +194,7 @@ def run_strategy(run: Run, instance: Instance, name: str, settings: Settings, st
     if instance.heuristic:
         raise InputError(f"the method {name} follows no heuristic: name an algorithm, such as ns")
     strategy = methods.strategy(instance.problem, name)
-    run.set_clock(True)
+    run.clock.release()
     strategy(run, instance)
 
 
@@ -199,7 +202,7 @@ def run_algorithm(
     run: Run, instance: Instance, algorithm: Any, settings: Settings, start: Any
 ) -> None:
     search = methods.find(algorithm, settings.parameters)
-    run.set_clock(True)
+    run.clock.release()
     with nullcontext() if instance.building_is_search else run.paused():
         model = instance.model(run.seed)
         check_guidance(run, instance, model, algorithm)

@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import time
+from typing import NamedTuple
 
 import numpy as np
 import pytest
@@ -11,6 +12,8 @@ from helpers import SMALL, both_ways
 
 import nsearch
 from nsearch.compiling import kernels
+from nsearch.compiling.user_code import Stamp
+from nsearch.engine.inner import InnerWalk
 from nsearch.problems.tree import tree
 
 
@@ -83,6 +86,51 @@ def test_a_changed_global_is_compiled_again_and_a_wrong_index_is_no_crash(monkey
         nsearch.solve(SMALL, None, by_global, 9)
 
 
+BONUS = 1
+
+
+@nsearch.compiled
+class Paid(NamedTuple):
+    max_depth: int = 1
+    max_moves: int = 1
+
+    def start(self):
+        return np.zeros(1, np.int64)
+
+    def moves(self, state, moves):
+        moves[0] = 0
+        return 1 - state[0]
+
+    def play(self, state, move):
+        state[0] = 1
+
+    def score(self, state):
+        return self._bonus() + CLERK.tip()
+
+    def _bonus(self):
+        return BONUS
+
+
+class Clerk(NamedTuple):
+    share: int
+
+    def tip(self):
+        return self.share * BONUS
+
+
+CLERK = Clerk(10)
+
+
+def test_a_private_method_and_that_of_a_global_see_a_changed_value(monkeypatch):
+    assert nsearch.solve(Paid(), None, "playout").score == 11
+    monkeypatch.setitem(globals(), "BONUS", 2)
+    assert nsearch.solve(Paid(), None, "playout").score == 22
+
+
+def test_an_edit_to_an_algorithm_renews_a_kernel_that_searches_with_it():
+    assert {"nsearch.engine.inner", "nsearch.algorithms.ns"} <= Stamp(InnerWalk).modules
+
+
 SCRIPT = """
 import nsearch, choice
 
@@ -140,7 +188,7 @@ def test_without_numbas_private_names_a_search_is_only_not_cached(tmp_path):
 from nsearch.compiling import numba_private as private
 def gone(*_): raise AttributeError
 private.machine = private.taken_apart = private.put_together = gone
-private.AS_PART, private.TIDY = {}, {}
+private.AS_PART, private.TIDY, private.counting = {}, {}, lambda _: {}
 import nsearch
 print(nsearch.solve("tree", "figure2", "ns", 1).status)
 """

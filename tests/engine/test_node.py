@@ -212,3 +212,34 @@ def test_a_playout_may_give_up_under_its_floor():
     scores = []
     nsearch.solve(Ragged([[2, 4], 1]), None, tries, 1)
     assert scores == [2, -math.inf]
+
+
+@nsearch.compiled
+def by_given_weights(node, level, weights):
+    node.playout(weights)
+
+
+def test_weights_may_be_a_parameter_of_a_compiled_algorithm():
+    def learn(root, level):
+        given["weights"] = root.new_weights()
+        given["weights"][root.code(2)] = 1
+        root.playout()
+
+    given = {}
+    nsearch.solve(SMALL, None, learn, 0)
+    assert nsearch.solve(SMALL, None, by_given_weights, 0, parameters=given).moves[0] == 2
+
+
+def shares_inner_searches(node, level):
+    if node.is_shared(level):
+        return node.share(level)
+    if level == 0:
+        return node.search("dds", 2)
+    return max(shares_inner_searches(node.child(rank), 0) for rank in range(node.width))
+
+
+def test_an_inner_search_is_counted_when_it_is_shared(eager_threads, monkeypatch):
+    """The pool is left out, whose wrong guesses would be counted too."""
+    monkeypatch.setattr("nsearch.engine.threads.Threads.start_processes", lambda _: None)
+    one, two = (nsearch.solve(Bits(), None, shares_inner_searches, 1, threads=n) for n in (1, 2))
+    assert outcome(one) == outcome(two)

@@ -42,7 +42,7 @@ def twice(price):
     return 2 * price
 
 class Pick:
-    fee = 0
+    fee = _model = 0
     def __init__(self, bonus=0): self.bonus = bonus
     def start(self): return ()
     def moves(self, state): return [] if state else [0, 1, 2]
@@ -51,7 +51,7 @@ class Pick:
         with LOCK:
             CALLS.append(state)
         extras = EXTRAS["bag"][0] + SETTINGS.tip + len(NAMES) + tariffs.DUTY[0] + rebate()
-        return PRICES[state[0]] + extras + self.fee + np.sum(self.bonus)
+        return PRICES[state[0]] + extras + self.fee + self._model + np.sum(self.bonus)
 
 READY = Pick()
 """
@@ -88,6 +88,7 @@ def score(problem, **options):
         "SETTINGS.tip = 10",
         "tariffs.DUTY[0] = 10",
         "Pick.fee = 10",
+        "Pick._model = 10",
         "READY.bonus = 10",
         "rebate.__defaults__ = (10,)",
         "rebate = lambda: 10",
@@ -236,3 +237,14 @@ def test_a_change_that_alters_a_known_answer_is_not_approved(edit, tmp_path, mon
     (tmp_path / "one.jsonl").write_text(json.dumps(record))
     approve.approve(tmp_path)
     assert ours.FILE.read_text() != before
+
+
+@pytest.mark.benchmark_files
+def test_a_change_that_alters_a_users_answer_is_not_approved(edit, tmp_path, monkeypatch):
+    (tmp_path / "test_answer.py").write_text("def test_answer():\n    assert 43 == 45\n")
+    monkeypatch.setattr(approve, "USERS_ANSWERS", [tmp_path / "test_answer.py"])
+    monkeypatch.setattr(ours, "FILE", tmp_path / "versions.json")
+    edit("engine/inner.py")
+    with pytest.raises(SolutionError, match="(?s)no longer gives its known answers.*43 == 45"):
+        approve.approve(tmp_path)
+    assert not ours.FILE.exists()

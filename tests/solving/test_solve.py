@@ -10,7 +10,7 @@ from helpers import EXAMPLES
 
 import nsearch
 from nsearch.compiling.kernels import kernel
-from nsearch.engine.run import Run
+from nsearch.engine.run import Clock, Run
 
 CLOVER = f"{EXAMPLES / 'puzzles.fa'}:2"
 HARD_RNA = "((.((.(....).))..((.(....).)).))"
@@ -57,7 +57,9 @@ def test_compiling_is_not_on_the_clock(algorithm, threads, monkeypatch):
     """This clock ticks only when a kernel is built."""
     built = Mock(wraps=kernel)
     monkeypatch.setattr("nsearch.engine.run.kernel", built)
-    monkeypatch.setattr("nsearch.solving.solve.Run", partial(Run, timer=lambda: built.call_count))
+    monkeypatch.setattr(
+        "nsearch.solving.solve.Run", partial(Run, clock=Clock(lambda: built.call_count))
+    )
     monkeypatch.setattr("nsearch.engine.threads.WORTH_A_THREAD", 0)
     assert nsearch.solve("snake", 6, algorithm, 2, threads=threads).seconds == 0
     assert built.called

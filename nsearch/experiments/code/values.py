@@ -19,7 +19,7 @@ from nsearch.problem import Model
 
 PLAIN = (int, float, complex, str, bytes, bool, type(None))
 # What Python and the package put in a class. It differs between their versions.
-MARKS = {"_abc_impl", "_compiled", "_model", "_lost_helpers"}
+MARKS = {"_abc_impl", "_nsearch_lost_helpers"}
 DEFAULTS = vars(Model)
 
 

@@ -12,6 +12,7 @@ from nsearch.problem import Moves, State
 from nsearch.problems.snake.heuristic import fewest_onward
 
 VERTEX = 0xFFFF  # the low bits of a sort key
+RATING, TIE, AXIS = 40, 20, 16  # the bits at which its other parts begin
 
 
 class Cube(NamedTuple):
@@ -31,15 +32,15 @@ class Body(NamedTuple):
     def is_free(self, vertex: int) -> bool:
         """Whether the snake may still visit it."""
         word = vertex >> 6
-        return 0 <= word < len(self.board.free) and self.board.free[word] >> (vertex & 63) & 1 == 1
+        return 0 <= word < len(self.board.free) and (self.board.free[word] & bit(vertex)) != 0
 
     def onward(self, vertex: int) -> Integer:
         """How many free neighbours it has: the moves that would follow a move to it."""
         free = self.board.free
-        word, place = vertex >> 6 & len(free) - 1, vertex & 63
+        word, place = (vertex >> 6) & (len(free) - 1), vertex & 63
         count, step = popcount(free[word] & self.model.around[place]), 1
         while step < len(free):
-            count += free[word ^ step] >> place & 1
+            count += (free[word ^ step] >> place) & 1
             step *= 2
         return count
 
@@ -63,19 +64,19 @@ class Snake(NamedTuple):
         word, place = head >> 6, head & 63
         axes = np.int64(0)
         for axis in range(6):
-            axes |= (state.free[word] >> (place ^ 1 << axis) & 1) << axis
+            axes |= ((state.free[word] >> (place ^ (1 << axis))) & 1) << axis
         step = 1
         while step < len(state.free):
-            axes |= (state.free[word ^ step] >> place & 1) * step << 6
+            axes |= ((state.free[word ^ step] >> place) & 1) * (step << 6)
             step *= 2
         return axes
 
     def sort_key(self, state: State, axis: int) -> int:
         """The heuristic's rating, and then the lowest axis."""
-        vertex = (np.int64(state.head) ^ 1 << axis) & VERTEX
+        vertex = (np.int64(state.head) ^ (1 << axis)) & VERTEX
         body = Body(np.int64(state.head), np.int64(state.length), self, state)
         rating = fewest_onward(Cube(self.max_moves), body, vertex)
-        return rating << 40 | self.ties[vertex] << 20 | axis << 16 | vertex
+        return (rating << RATING) | (self.ties[vertex] << TIE) | (axis << AXIS) | vertex
 
     def nsearch_facts(self, state: State) -> tuple[Cube, Body]:
         return Cube(self.max_moves), Body(np.int64(state.head), np.int64(state.length), self, state)
@@ -86,8 +87,8 @@ class Snake(NamedTuple):
     def nsearch_legal(self, state: State, moves: Moves) -> int:
         axes, count = self.open_axes(state), 0
         while axes:
-            moves[count] = np.int64(state.head) ^ axes & -axes
-            axes, count = axes & axes - 1, count + 1
+            moves[count] = np.int64(state.head) ^ (axes & -axes)
+            axes, count = axes & (axes - 1), count + 1
         return count
 
     def moves(self, state: State, moves: Moves) -> int:
@@ -142,7 +143,7 @@ class Snake(NamedTuple):
 
 
 def snake(dimension: int, seed: int | None = None, within: int | None = None) -> Snake:
-    """The model. With `within`, it has the states of that larger dimension, and so its kernels."""
+    """The model. `within` sizes its states for a larger dimension, whose kernels it shares."""
     size = 2 ** (within or dimension)
     words = max(1, size // 64)
     root = new_record(
