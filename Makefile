@@ -22,7 +22,7 @@ paper: .venv/installed
 	$(RUN) workflow.homeless $(WHERE) --config preset="$$PRESET"
 
 test: .venv/installed
-	$(RUN) pytest --nbval --nbval-current-env --numprocesses 2 --dist loadscope --no-loadscope-reorder
+	$(RUN) pytest --numprocesses 2 --dist loadscope --no-loadscope-reorder
 
 approve: .venv/installed
 	$(RUN) workflow.approve
@@ -44,4 +44,5 @@ AFRESH = $(shell test -s .venv/installed && ! pwd -P | cmp -s - .venv/installed 
 	$(PYTHON) -m venv $(AFRESH) .venv
 	@$(PIP) --only-binary :all: $(BINARY) || { echo "$(NO_WHEELS)" >&2; exit 2; }
 	$(PIP) --editable ".[workflow,test]"
+	@$(RUN) compileall -q nsearch workflow
 	pwd -P > $@

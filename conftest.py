@@ -1,4 +1,4 @@
-"""Settings that the tests and nbval share."""
+"""Settings that all the tests share."""
 
 import os
 import signal
@@ -6,7 +6,6 @@ import tempfile
 from pathlib import Path
 
 import pytest
-import tqdm  # noqa: F401  It reads TQDM_DISABLE once, so it must come before any notebook
 from hypothesis import HealthCheck, settings
 
 from nsearch import datasets
@@ -18,6 +17,7 @@ ROOT = Path(__file__).parent
 MIRRORS = os.pathsep.join(str((ROOT / mirror).resolve()) for mirror in datasets.mirrors())
 RESULTS = tempfile.TemporaryDirectory()  # so that no test sees this machine's records
 os.environ.update(NSEARCH_OFFLINE="1", NSEARCH_DATA=MIRRORS, NSEARCH_RESULTS=RESULTS.name)
+os.environ.pop("TQDM_DISABLE", None)  # some tests look for a bar
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits "ignore"
 
 settings.register_profile(
@@ -35,27 +35,13 @@ def pytest_configure(config):
     config.addinivalue_line("markers", "benchmark_files: needs the public benchmark files")
 
 
-def pytest_collectstart(collector):
-    if hasattr(collector, "skip_compare"):  # a notebook, which shows a bar on a slow machine
-        collector.skip_compare += ("stderr",)
-
-
-@pytest.hookimpl(tryfirst=True)
-def pytest_runtest_setup(item):
-    """A notebook's kernel must show no progress bar, which its committed outputs lack."""
-    os.environ.pop("TQDM_DISABLE", None)
-    if item.path.suffix == ".ipynb":
-        os.environ["TQDM_DISABLE"] = "1"
-
-
 def pytest_collection_modifyitems(items):
     items.sort(key=lambda item: item.path.name != "test_workflow.py")  # the longest file goes first
     if not datasets.missing(datasets.CHECKSUMS):
         return
     skip = pytest.mark.skip(reason="the benchmark files are missing: see docs/data.md")
     for item in items:
-        shows_them = item.path.suffix == ".ipynb" and "example_or" in item.path.read_text()
-        if shows_them or item.get_closest_marker("benchmark_files"):
+        if item.get_closest_marker("benchmark_files"):
             item.add_marker(skip)
 
 

@@ -8,11 +8,15 @@ import signal
 import subprocess
 import sys
 import time
+from unittest.mock import patch
 
+import nbformat
 import pytest
 from helpers import ROOT, check_links_and_pictures
 
+from nsearch import InputError
 from nsearch.experiments.verification import records_in
+from workflow import execution
 from workflow.drafts import Draft
 from workflow.plan import Plan, choose, read_settings
 
@@ -50,8 +54,7 @@ def finish(process, status=0):
     return output
 
 
-@pytest.fixture
-def project(tmp_path):
+def copied_to(tmp_path):
     """A copy that a test may edit. The package is a link, and so shares its compiled kernels."""
     (tmp_path / "nsearch").symlink_to(ROOT / "nsearch")
     for name in (
@@ -70,6 +73,26 @@ def project(tmp_path):
 
 
 @pytest.fixture
+def project(tmp_path):
+    return copied_to(tmp_path)
+
+
+@pytest.fixture(scope="module")
+def tiny(tmp_path_factory):
+    """A copy in which the tiny preset has run every notebook, and what it printed."""
+    project = copied_to(tmp_path_factory.mktemp("tiny"))
+    return project, finish(start(project, "preset=tiny", root=project))
+
+
+@pytest.fixture
+def execute(monkeypatch):
+    """Runs a notebook as Jupyter would: in its own folder, and with no plan."""
+    monkeypatch.chdir(ROOT / "notebooks")
+    with patch.dict(os.environ):
+        yield execution.execute
+
+
+@pytest.fixture
 def mine(tmp_path):
     folder = tmp_path / "mes essais d'été"
     folder.mkdir()
@@ -81,20 +104,50 @@ def mine(tmp_path):
 
 
 OWN = "preset=$(touch x) & <b>.yaml"
-NO_SITE = ["--omit-from", "site"]
+ONLY_SEARCHES = ["--until", "search"]
 
 
 def searches(folder):
     return len((folder / "searches.log").read_text().split())
 
 
+def shown(notebook):
+    """The text under each cell, but for standard error and what depends on the machine's speed."""
+    found = []
+    for cell in nbformat.read(notebook, 4).cells:
+        tags = {"injected-parameters", "output-varies"}.intersection(cell.metadata.get("tags", ()))
+        if cell.cell_type == "code" and not tags:
+            printed = "".join(each.text for each in cell.outputs if each.get("name") == "stdout")
+            displayed = [each.data for each in cell.outputs if "data" in each]
+            texts = [
+                data.get(kind) for data in displayed for kind in ("text/plain", "text/markdown")
+            ]
+            found.append((cell.source, printed, texts))
+    return found
+
+
+NUMBERED = [
+    pytest.param(
+        file.name, marks=[pytest.mark.benchmark_files] * ("example_or" in file.read_text())
+    )
+    for file in sorted(ROOT.glob("notebooks/[0-9]*.ipynb"))
+]
+
+
+@pytest.mark.parametrize("name", NUMBERED)
+def test_a_notebook_shows_what_is_committed(tiny, name):
+    project, _ = tiny
+    assert shown(project / "results/tiny/notebooks" / name) == shown(ROOT / "notebooks" / name)
+
+
 @pytest.mark.benchmark_files
-def test_the_tiny_preset_writes_everything_and_reruns_only_what_changes(project):
+def test_the_tiny_preset_writes_everything_and_reruns_only_what_changes(tiny):
+    project, output = tiny
+
     def jobs(*settings):
         output = finish(start(project, "preset=tiny", *settings, root=project, dry=True))
         return {name: int(n) for name, n in re.findall(r"^(\w+) +(\d+)$", output, re.MULTILINE)}
 
-    output = finish(start(project, "preset=tiny", root=project))
     assert re.search(r"table3 +4 +0 +4 +0 +0\n", output)
     assert re.search(r"Table 1, TSPTW +LDS 75 of 75 +NS 75 of 75\n", output)
     figures, report = project / "results/tiny/figures", project / "results/tiny/report"
@@ -233,7 +286,7 @@ def test_after_kill_9_only_the_searches_in_flight_are_lost(mine):
 
 def test_two_workflows_share_one_store_and_a_truncated_record_is_recomputed(mine):
     def start_in(results):
-        return start(mine, OWN, "store=shared", f"results={results}", flags=NO_SITE)
+        return start(mine, OWN, "store=shared", f"results={results}", flags=ONLY_SEARCHES)
 
     for process in [start_in("a"), start_in("b")]:
         finish(process)
@@ -266,9 +319,12 @@ def test_without_wheels_make_points_to_conda(tmp_path):
     assert "no wheels" in done.stderr and "environment.yml" in done.stderr
 
 
-def test_a_notebook_fills_in_cells_that_the_paper_lacks(tmp_path):
-    from workflow.execution import execute
+def test_the_template_shows_what_is_committed(execute, tmp_path):
+    execute(ROOT / "notebooks/experiment.ipynb", tmp_path / "out.ipynb", {})
+    assert shown(tmp_path / "out.ipynb") == shown(ROOT / "notebooks/experiment.ipynb")
 
+
+def test_a_notebook_fills_in_cells_that_the_paper_lacks(execute, tmp_path):
     parameters = {"dimensions": 12, "levels": 1}
     execute(ROOT / "notebooks/04_snake.ipynb", tmp_path / "out.ipynb", parameters)
     assert "The paper has none of these cells" in (text := (tmp_path / "out.ipynb").read_text())
@@ -279,9 +335,6 @@ def test_bad_input_gets_one_message_and_status_2(tmp_path):
     assert finish(start(tmp_path, "preset=quik"), 2).endswith("did you mean 'quick'?\n")
 
 
-def test_papermill_alone_fails_on_a_misspelt_parameter(tmp_path):
-    from nsearch import InputError
-    from workflow.execution import execute
-
+def test_papermill_alone_fails_on_a_misspelt_parameter(execute, tmp_path):
     with pytest.raises(InputError, match="notebook parameter 'level': did you mean 'levels'"):
         execute(ROOT / "notebooks/04_snake.ipynb", tmp_path / "out.ipynb", {"level": 1})
