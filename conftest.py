@@ -36,7 +36,9 @@ def pytest_configure(config):
 
 
 def pytest_collection_modifyitems(items):
-    items.sort(key=lambda item: item.path.name != "test_workflow.py")  # the longest file goes first
+    # The longest file goes first and short ones last, so that the workers end together.
+    items.sort(key=lambda item: item.path.parent.name in ("problems", "report"))
+    items.sort(key=lambda item: item.path.name != "test_workflow.py")
     if not datasets.missing(datasets.CHECKSUMS):
         return
     skip = pytest.mark.skip(reason="the benchmark files are missing: see docs/data.md")

@@ -18,6 +18,7 @@ from nsearch.compiling.fingerprint import PACKAGE
 from nsearch.errors import InputError, unknown
 from nsearch.experiments import config as configs
 from nsearch.experiments.code import ours
+from nsearch.experiments.config import GRIDS
 from nsearch.experiments.frames import COUNTS, frame
 from nsearch.experiments.spec import Record, Spec, benchmark_files
 from nsearch.experiments.store import Archive, Store, furthest
@@ -28,7 +29,6 @@ from nsearch.report import look
 from nsearch.report.tables import Table, spreadsheet_text
 
 __all__ = ["GRIDS", "Compendium", "say", "show", "trace"]
-GRIDS = "config/recorded.yaml"
 # The last columns of a CSV file of runs.
 LATER_COLUMNS = (*problems.STATED_ONLY_IF_CHANGED, "cost", "late", "tied")
 NEWEST_COLUMNS = ("free_energy", "gc_share", *COUNTS)

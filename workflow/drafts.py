@@ -7,7 +7,6 @@ from fnmatch import fnmatch
 from pathlib import Path
 from typing import Any
 
-from nsearch.compendium import save_runs, traced
 from nsearch.experiments.spec import Record, cell_of
 from nsearch.files import write_atomically
 
@@ -49,6 +48,8 @@ class Draft:
 
     def list_runs(self, lists: Mapping[str, Sequence[str]]) -> None:
         for stem, experiments in lists.items():
+            from nsearch.compendium import save_runs, traced  # slow to load, and seldom needed
+
             runs = traced(self.runs(experiments)).drop(columns="tour", errors="ignore")
             save_runs(runs, self.figures / f"{stem}.csv")
 

@@ -14,7 +14,6 @@ from snakemake.io import report
 from snakemake.ioflags import update
 
 from nsearch import datasets, problems
-from nsearch.compendium import GRIDS, assigned
 from nsearch.errors import one_of
 from nsearch.experiments import config as configs
 from nsearch.experiments.code import ours
@@ -54,7 +53,7 @@ class Pages:
     def __init__(self, config: configs.Config, batches: Mapping[str, Any], skipped: Any) -> None:
         self.config, self.batches, self.root = config, batches, Path(config.root)
         self.results, self.figures = map(short_path, (config.results, config.figures))
-        self.grids = configs.read_yaml(self.root / GRIDS)["experiments"]
+        self.grids = configs.read_yaml(self.root / configs.GRIDS)["experiments"]
         self.known = {path.stem: path for path in files_in(self.root, "notebooks/[0-9]*.ipynb")}
         self.wanted = list(self.known if config.notebooks == "all" else config.notebooks)
         if ARTICLE in self.wanted and APPENDIX in self.known.keys() - self.wanted:
@@ -197,6 +196,8 @@ def content_of(file: Path) -> str:
 
 
 def parameters_of(notebook: Path) -> list[str]:
+    from nsearch.compendium import assigned  # it loads pandas and matplotlib, which are slow
+
     cells = json.loads(notebook.read_text(encoding="utf-8"))["cells"]
     tagged = (cell for cell in cells if "parameters" in cell["metadata"].get("tags", []))
     return [name for cell in tagged for name in assigned("".join(cell["source"]))]

@@ -11,7 +11,6 @@ from typing import Any
 import yaml
 
 from nsearch import datasets
-from nsearch.compendium import GRIDS
 from nsearch.errors import InputError, unknown
 from nsearch.experiments import config as configs
 from nsearch.experiments import costs
@@ -113,7 +112,7 @@ def choose(settings: dict[str, Any], files: Sequence[Any], root: Path) -> config
         raise unknown("preset or file", name, sorted(presets))
     config = configs.load(presets.get(name, Path(name)), root, **changes)
     if name == "full" and "experiments" not in changes:  # it covers the recorded grids too
-        recorded = configs.load(root / GRIDS, root).experiments
+        recorded = configs.load(root / configs.GRIDS, root).experiments
         return replace(config, experiments=recorded | config.experiments)
     return config
 

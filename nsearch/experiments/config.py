@@ -16,6 +16,7 @@ from nsearch.experiments.grids import specs
 from nsearch.experiments.spec import Spec
 from nsearch.problems.text import read_text
 
+GRIDS = "config/recorded.yaml"  # the experiments whose records are committed
 SCHEMA = yaml.safe_load(Path(__file__).with_name("schema.yaml").read_text())
 GRID_KEYS = list(SCHEMA["$defs"]["experiment"]["properties"])
 TAG = "tag:yaml.org,2002:"
