@@ -11,7 +11,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol, TypeVar
 
-from nsearch.errors import InputError
+from nsearch.errors import InputError, notice
 
 State = Any  # an array, a NumPy record or a list: whatever has `.copy()`
 Moves = Any  # a buffer of moves, which are non-negative integers
@@ -24,6 +24,7 @@ RESTS_ON = {
     "play": ("bound",),
 }
 NEGATIVE_MOVE = "`moves` writes a move below 0: a compiled problem's moves are whole numbers from 0"
+HIDDEN = "the field {}.{} hides the method of that name, which some searches call: rename the field"
 SHORT_FORMS = {"prior": 2, "code": 2, "guide": 1}  # how many arguments a plain problem's takes
 
 
@@ -145,6 +146,8 @@ def with_defaults(cls: type[T]) -> type[T]:
     for name, default in vars(Model).items():
         if not name.startswith("_") and not hasattr(cls, name):
             setattr(cls, name, default)
+        elif callable(default) and name in getattr(cls, "_fields", ()):
+            notice(HIDDEN.format(cls.__name__, name))
     for name, count in SHORT_FORMS.items():
         method = getattr(cls, name)
         if inspect.isfunction(method) and len(inspect.signature(method).parameters) == 1 + count:

@@ -166,6 +166,18 @@ def compilers() -> tuple[dict[str, Any], dict[str, Any]]:
                     self.return_exception(CompileError, (fault,))
             return super().lower_binop(result, expression, operation)
 
+        def _lower_call_RecursiveCall(self, kind: Any, call: Any, signature: Any) -> Any:
+            """With other types, as when a default is left out, the callee is another part.
+
+            Numba would look for that part's own machine code, which is never made.
+            """
+            callee = kind.dispatcher_type.dispatcher.overloads.get(signature.args)
+            if callee is None:  # it is still being compiled
+                return super()._lower_call_RecursiveCall(kind, call, signature)
+            self.context.add_linking_libs([callee.library])
+            values = self.fold_call_args(kind, signature, call.args, call.vararg, call.kws)
+            return self.context.call_internal(self.builder, callee.fndesc, signature, values)
+
         def post_lower(self) -> None:
             blocks = [block for block in self.function.blocks if is_failure(block.terminator)]
             if blocks and self.context.enable_nrt and not self.generator_info:

@@ -64,17 +64,17 @@ def grid(
     more = problems.claim(problem, options, max_nodes=max_nodes, cpu_time=cpu_time)
     more |= {"heuristic": heuristic, "parameters": parameters}
     wanted = specs(problem, instances, *axes, options, **more)
-    runs: Iterator[Record] = (records.compute(spec) for spec in wanted)
+    runs: Iterator[tuple[int, Record]] = enumerate(map(records.compute, wanted))
     if store:
         Store(store).report_passed_over(wanted)
-        runs = Store(store).fill(wanted)
-    done: list[Record] = []
+        runs = Store(store).numbered(wanted)
+    done: dict[int, Record] = {}
     shown = is_watched() if progress is None else progress
     layout = {"desc": f"search 1 of {len(wanted)}", "bar_format": "{desc} {bar} {elapsed}"}
     bar = new_bar(total=len(wanted), disable=not shown, miniters=0, **layout)
     with suppress(KeyboardInterrupt), each_notice_once(), bar:
-        for record in runs:
-            done.append(record)
+        for index, record in runs:
+            done[index] = record
             if record["status"] == "interrupted":
                 break
             if len(done) < len(wanted):
@@ -82,9 +82,9 @@ def grid(
             bar.update()
     if not done:
         raise Interrupted("stopped before the first search ended")
-    if len(done) < len(wanted) or done[-1]["status"] == "interrupted":
+    if len(done) < len(wanted) or done[len(wanted) - 1]["status"] == "interrupted":
         interrupts.allow_once(f"{len(done)} of {len(wanted)} runs")
-    return frame(done, history)
+    return frame((done[index] for index in sorted(done)), history)
 
 
 def frame(runs: Iterable[Record], history: bool = False) -> pd.DataFrame:

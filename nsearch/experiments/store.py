@@ -107,22 +107,28 @@ class Store:
     ) -> Iterator[Record]:
         """Yield a record for each spec, computing and saving those that the store lacks.
 
-        A run that another process has in hand is left for last, so that two share the work.
         With `again`, every run is computed, and replaces the stored one.
         """
-        left = list(specs)
+        return (record for _, record in self.numbered(specs, progress, again))
+
+    def numbered(
+        self, specs: Iterable[Spec], progress: bool | None = False, again: bool = False
+    ) -> Iterator[tuple[int, Record]]:
+        """The same records, each with its spec's index, since they may come in another order.
+
+        A run that another process has in hand is left for last, so that two share the work.
+        """
+        left = dict(enumerate(specs))
         # Everything is hashed now, before a search can change a value.
-        sources = {self.home(spec): spec.source for spec in left}.values()
+        sources = {self.home(spec): spec.source for spec in left.values()}.values()
         before = len(self.searched)
         try:
             for patience in (0, -1):
-                specs, left = left, []
-                for spec in specs:
-                    try:
+                for index, spec in list(left.items()):
+                    with suppress(Timeout):
                         stored = None if again else self.get(spec)
-                        yield stored or self.compute_once(spec, patience, progress, again)
-                    except Timeout:
-                        left.append(spec)
+                        yield index, stored or self.compute_once(spec, patience, progress, again)
+                        del left[index]
         finally:
             if len(self.searched) > before:
                 for source in set(sources):

@@ -60,6 +60,11 @@ def check(tree: Tree, path: list[int]) -> float:
     return float(tree.leaves[leaf % len(tree.leaves)])
 
 
+def unseeded(tree: Tree, seed: int | None) -> Tree:
+    """The heuristic has no ties for a seed to break."""
+    return tree
+
+
 def load(instance: str) -> list[Instance]:
     """``figure1``, ``figure2``, or a uniform tree such as ``10x3``: its height and branching."""
     if instance in FIGURES:
@@ -72,4 +77,4 @@ def load(instance: str) -> list[Instance]:
         )
     else:
         raise InputError(f"unknown tree {instance!r}: expected figure1, figure2 or, say, 10x3")
-    return [Instance("tree", instance, lambda _: model, {}, model, partial(check, model))]
+    return [Instance("tree", instance, partial(unseeded, model), {}, model, partial(check, model))]

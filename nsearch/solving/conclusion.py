@@ -50,7 +50,7 @@ def report(run: Run, model: Any, path: Path) -> Any:
 
 def rescore(model: Any, path: Path, solution: Any) -> float:
     """By the user's own checker. If there is none, the moves are played again from the start."""
-    if checker := getattr(as_written(model), "checked_score", None):
+    if callable(checker := getattr(as_written(model), "checked_score", None)):
         try:
             return float(checker(solution))
         except (ValueError, AssertionError) as error:

@@ -35,6 +35,20 @@ def test_helpers_may_call_each_other(compile):
     assert nsearch.solve(tree(4, 3), None, alternating, compile=compile).moves == [0, 2, 0, 2]
 
 
+@nsearch.compiled
+def with_other_types(node, level, rank=2):
+    if node.terminal:
+        return node.playout()
+    child = node.child(int(rank))
+    return with_other_types(child, level) if node.depth % 2 else with_other_types(child, level, 1.0)
+
+
+@both_ways
+def test_a_function_may_call_itself_with_other_types_or_without_a_default(compile):
+    found = nsearch.solve(tree(4, 3), None, with_other_types, compile=compile)
+    assert found.moves == [2, 1, 2, 1]
+
+
 PRICES = {0: 1.0}
 
 

@@ -108,10 +108,19 @@ def test_a_beam_keeps_a_move_of_more_than_32_bits():
 
 def test_a_users_names_are_not_taken_for_ours():
     class Learned(Sums):
-        _model = plain = _compiled = "the user's"
+        _model = plain = _compiled = checked_score = "the user's"
 
     assert nsearch.solve(steps(0, 1), None, "playout", heuristic=highest).score == 6
     assert nsearch.solve(Learned([5, 3]), None, "ns", 1).score == -3
+
+
+@pytest.mark.parametrize("name", ["bound", "resource", "report", "goal", "capacity"])
+def test_a_field_that_hides_a_method_is_pointed_out(name, capsys):
+    fields = NamedTuple("Fields", [(name, int), ("max_depth", int), ("max_moves", int)])
+    methods = {method: vars(Steps)[method] for method in ("start", "moves", "play", "score")}
+    nsearch.compiled(type("Mine", (fields,), methods))
+    is_a_method = name not in ("goal", "capacity")
+    assert (f"Mine.{name} hides the method" in capsys.readouterr().err) == is_a_method
 
 
 @both_ways
@@ -160,8 +169,9 @@ def test_a_search_named_playout_is_one_playout_at_any_level():
     assert (result.score, result.playouts) == (-1, 1)
 
 
-def test_a_result_can_be_pickled():
-    result = nsearch.solve(Sums([1, 0]), None, "ns", 1, heuristic=highest)
+@pytest.mark.parametrize("problem", [(Sums([1, 0]), None), ("tree", "3x2"), ("snake", 4), TOUR])
+def test_a_result_can_be_pickled(problem):
+    result = nsearch.solve(*problem, "ns", 1, heuristic=highest, compile=False)
     assert pickle.loads(pickle.dumps(result)) == result
 
 

@@ -8,8 +8,10 @@ from datetime import datetime
 
 import pytest
 from click.testing import CliRunner
+from filelock import FileLock
 from helpers import ROOT
 
+import nsearch
 from nsearch.cli import main
 from nsearch.errors import InputError, SolutionError, StoreError
 from nsearch.experiments import audit, records, store, verification
@@ -232,3 +234,17 @@ def test_a_race_between_threads_is_not_held_to_its_record():
         verification.require_agreement(other, one)
     verification.require_agreement(other | {"threads": 2}, one | {"threads": 2})
     assert "race between threads" in audit.obstacle(one | {"threads": 2})
+
+
+def test_a_run_that_another_has_in_hand_is_made_last_and_keeps_its_row(tmp_path, monkeypatch):
+    theirs, made = FileLock(Store(tmp_path).home(SMALL[0]) / "run.lock"), []
+
+    def compute(spec, _):
+        theirs.release()
+        made.append(spec.name)
+        return records.compute(spec)
+
+    monkeypatch.setattr(store, "compute", compute)
+    theirs.acquire()
+    runs = nsearch.grid("snake", [3, 4], "lds", 1, store=tmp_path)
+    assert (made, list(runs.instance)) == (["4", "3"], ["3", "4"])
