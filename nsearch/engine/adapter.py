@@ -2,11 +2,14 @@
 
 import math
 from functools import partial
+from numbers import Integral
 from typing import Any
 
-from nsearch.engine.playouts import exact
+from nsearch.engine.playouts import ROUNDED
 from nsearch.errors import InputError
 from nsearch.problem import Moves, State, with_defaults
+
+MAX_KEPT = 2**20  # entries in one of an adapter's dictionaries
 
 
 def of_plain_state(method: Any, state: State, *_: Any) -> Any:
@@ -23,6 +26,7 @@ class Adapter:
         self.max_codes = getattr(plain, "max_codes", 0)
         self.numbers: dict[Any, int] = {}
         self.keys: dict[Any, int] = {}
+        self.large_scores: dict[float, Any] = {}  # each under the float that it is rounded to
         for name in ("bound", "guide", "resource"):
             if method := self.optional(name):
                 setattr(self, name, partial(of_plain_state, method))
@@ -52,9 +56,14 @@ class Adapter:
         state[:] = self.nsearch_plain.play(state[0], self.listed(state)[move]), None
 
     def score(self, state: State) -> float:
-        score = exact(self.nsearch_plain.score(state[0]))
-        if math.isnan(score):
+        given = self.nsearch_plain.score(state[0])
+        if math.isnan(score := float(given)):
             raise InputError(f"the score of {state[0]!r} is NaN")
+        if abs(score) >= 2**53 and isinstance(given, Integral):
+            if len(self.large_scores) >= MAX_KEPT:
+                self.large_scores.clear()
+            if self.large_scores.setdefault(score, given) != given:
+                raise InputError(ROUNDED)
         return score
 
     def nsearch_facts(self, state: State) -> tuple[Any, Any]:
@@ -85,7 +94,7 @@ class Adapter:
     def number(self, label: Any) -> int:
         if isinstance(label, int) and abs(label) < 2**32:
             return label
-        if len(self.numbers) >= 2**20:
+        if len(self.numbers) >= MAX_KEPT:
             self.numbers.clear()
         try:
             return self.numbers.setdefault(label, len(self.numbers))

@@ -1,6 +1,7 @@
 """The playout that follows the heuristic, and the notes that every kind of playout keeps."""
 
 import math
+import sys
 from numbers import Integral
 from typing import Any
 
@@ -66,8 +67,9 @@ def tell_score(listener: int, score: float) -> None:
 
 
 def exact(score: Any) -> float:
-    """The score as a float, which must tell it from every other."""
-    if isinstance(score, Integral) and int(float(score)) != int(score):
+    """The score as a float, which must hold it exactly. `sys.maxsize` stands for infinity."""
+    may_round = isinstance(score, Integral) and abs(int(score)) != sys.maxsize
+    if may_round and int(float(score)) != int(score):
         raise InputError(ROUNDED)
     return float(score)
 
@@ -75,7 +77,7 @@ def exact(score: Any) -> float:
 @overload(exact, PART)
 def compiled_exact(score):  # type: ignore[no-untyped-def]
     def whole(score):  # type: ignore[no-untyped-def]
-        if type(score)(float(score)) != score:
+        if abs(score) != sys.maxsize and type(score)(float(score)) != score:
             raise InputError(ROUNDED)
         return float(score)
 

@@ -130,6 +130,7 @@ def softmax(walk: Walk, rows: Search | Nodes, state: State, depth: int, weights:
             raise InputError(NOT_A_NUMBER)
         highest = max(highest, chances[rank])
     for rank in range(rows.counts[depth]):
-        chances[rank] = math.exp(chances[rank] - highest)
+        is_highest = chances[rank] == highest  # all are, if all are -inf
+        chances[rank] = 1.0 if is_highest else math.exp(chances[rank] - highest)
         total += chances[rank]
     return total

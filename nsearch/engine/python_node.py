@@ -32,8 +32,21 @@ class SavedInPython(Saved):
         return hash(self.path)
 
 
+class Assignable:
+    """A property that gives way to a value of the user's, as in ``child.score = child.playout()``.
+
+    Release 1.1 left these names free.
+    """
+
+    def __init__(self, read: Any) -> None:
+        self.read = read
+
+    def __get__(self, node: Any, _: Any = None) -> Any:
+        return self if node is None else self.read(node)
+
+
 def calling_the_problem(attribute: Any) -> Any:
-    return property(lambda node: node._do(attribute.fget), doc=attribute.__doc__)
+    return Assignable(lambda node: node._do(attribute.fget))
 
 
 class PythonNode(Node):
@@ -98,7 +111,10 @@ class PythonNode(Node):
     def path(self) -> Path:
         return listed(super().path, self.depth)
 
-    @property
+    problem = Assignable(vars(Node)["problem"].fget)
+    max_depth = Assignable(vars(Node)["max_depth"].fget)
+
+    @Assignable
     def state(self) -> Any:
         """That of a copy, since it may outlive the node's row."""
         self._visit()
@@ -130,9 +146,10 @@ class PythonNode(Node):
         count = self._walk.nodes.counts[self.depth]
         return int(self._walker.call(steps.width, self.depth) if count == steps.UNKNOWN else count)
 
-    @property
+    @Assignable
     def key(self) -> Any:
-        if own := getattr(getattr(self._walk.problem, "nsearch_plain", None), "key", None):
+        plain = getattr(self._walk.problem, "nsearch_plain", None)
+        if callable(own := getattr(plain, "key", None)):
             return own(self.state)  # any value, where a beam has a number for it
         return self._do(vars(Node)["key"].fget)
 

@@ -89,7 +89,7 @@ def grid(
 
 def frame(runs: Iterable[Record], history: bool = False) -> pd.DataFrame:
     """Each option, parameter and detail gets a column, as does `source` if the records have it."""
-    rows, options = [], dict[str, None]()
+    rows, options, parameters = [], dict[str, None](), set[str]()
     for record in runs:
         row: dict[str, Any] = {}
         for name in (*COLUMNS, "source"):
@@ -100,16 +100,19 @@ def frame(runs: Iterable[Record], history: bool = False) -> pd.DataFrame:
                 row[name] = record[name]
         row |= columns(record.get("parameters", {}), "parameter", row) | record.get("details", {})
         row |= {name: record.get(name) for name in COUNTS if name not in row}
+        parameters.update(record.get("parameters", ()))
         if history:
             row["history"] = [Point(n, t, float(s)) for n, t, s in record.get("history", [])]
         rows.append(row)
     kinds = dict.fromkeys(("level", "seed", "max_playouts"), "Int64")
-    kinds |= {name: "Int64" for name in COUNTS if name not in options}
+    kinds |= {name: "Int64" for name in COUNTS if name not in (*options, *parameters)}
     table = pd.DataFrame(rows).astype(kinds | dict.fromkeys(("score", "time_limit", "bias"), float))
     for name in problems.STATED_ONLY_IF_CHANGED:
         if name in table:
             usual = [default_of(problem, name) for problem in table.problem]
             table[name] = table[name].astype(object).fillna(pd.Series(usual, dtype=object))
+    if parameters:  # for the reports, which must tell a parameter `nodes` from our count
+        table.attrs["parameters"] = sorted(parameters)
     first = ["problem", "instance", *options]
     return table[[*first, *(name for name in table if name not in first)]]
 

@@ -187,10 +187,11 @@ def identified(runs: pd.DataFrame, column: str) -> pd.DataFrame:
             runs["instance"] = runs.problem.map(str) + " " + runs.instance
     asked = ["instance", *options, "algorithm", "level", "heuristic", "seed", *experiment.SETTINGS]
     asked = [name for name in dict.fromkeys(asked) if name in runs and name != column]
-    others = [name for name in runs if name not in (*asked, *experiment.NOT_OPTIONS, column)]
+    others = [name for name in runs if name not in (*asked, *experiment.our_columns(runs), column)]
     parameters = parameters_among(runs[[*asked, *others]].astype(object).map(str), others)
     # `labelled` takes the columns after `solution` for parameters, as they are in a grid's frame.
     as_grid = runs[asked].assign(solution=None).join(runs[parameters])
+    as_grid.attrs["parameters"] = parameters
     found = experiment.labelled(as_grid, short=True)
     if "seed" in runs:
         twice = found.duplicated(["case", "method", "seed"]) & found.seed.notna()

@@ -19,12 +19,20 @@ NOT_OPTIONS = [
     *("status", "score", "playouts", "nodes", "steps", "folds", "seconds", "solution", "history"),
     *("cost", "late", "tour", "tied", "symmetry", "free_energy", "gc_share"),
 ]
+# Release 1.1 had no such columns, so a user's option or parameter may have one of these names.
+NEWER = {"nodes", "max_nodes", "free_energy", "gc_share"}
 BUDGETS = {"time_limit": "s", "max_playouts": "playouts", "max_nodes": "nodes"}
 # Without a seed these draw no lots, so one run says all that there is to say.
 DETERMINISTIC = ("playout", "lds", "ns", "dds", "ilds", "blend", "beam", "best_first")
 FILE = re.compile(r".+:(?=[^\W\d]\w*$)")  # the start of module:name
 SAME = 1e-12  # two scores that are this close, relatively, differ by rounding alone
 MAX_PANELS = 9
+
+
+def our_columns(runs: pd.DataFrame) -> set[str]:
+    """The columns that are no option or parameter. A grid's options stand before its algorithm."""
+    theirs = {*runs.loc[:, :"algorithm"], *runs.attrs.get("parameters", ())}
+    return {name for name in NOT_OPTIONS if name in runs and name not in NEWER & theirs}
 
 
 def labelled(runs: pd.DataFrame, short: bool = False) -> pd.DataFrame:
@@ -46,15 +54,17 @@ def labelled(runs: pd.DataFrame, short: bool = False) -> pd.DataFrame:
 
     # In a grid's frame the options come before the results, and the parameters after them.
     last = runs.columns.get_loc("solution") if "solution" in runs else len(runs.columns)
-    parameters = [name for name in runs.columns[last:] if name not in NOT_OPTIONS]
-    options = [name for name in runs if name not in (*NOT_OPTIONS, *parameters)]
+    ours = our_columns(runs)
+    parameters = [name for name in runs.columns[last:] if name not in ours]
+    options = [name for name in runs if name not in (*ours, *parameters)]
+    settings = [name for name in SETTINGS if name in ours]
     own = suffixes(["heuristic", *parameters], least=1)
     algorithms = renamed(runs.algorithm, look.name)
     levels = [f"({level})" if level else "" for level in map(shown, runs.level)]
     return runs.assign(
         case=list(map(str.__add__, runs.instance, suffixes(options))),
         series=list(map(str.__add__, algorithms, own)),
-        method=list(map("{}{}{}{}".format, algorithms, levels, own, suffixes(SETTINGS))),
+        method=list(map("{}{}{}{}".format, algorithms, levels, own, suffixes(settings))),
     )
 
 
@@ -174,7 +184,7 @@ def plot(runs: pd.DataFrame) -> look.Figure:
     """
     runs = labelled(runs, short=True)
     styles = look.styles(runs.series.unique())
-    by_nodes = {"nodes", "max_nodes"} <= set(runs) and runs.max_nodes.notna().any()
+    by_nodes = {"nodes", "max_nodes"} <= our_columns(runs) and runs.max_nodes.notna().any()
     unit = "nodes" if by_nodes and runs.nodes.notna().all() else "playouts"
     if (count := runs.case.nunique()) > MAX_PANELS:
         best = np.isclose(runs.score, runs.groupby("case").score.transform("max"), SAME, atol=0)

@@ -4,6 +4,7 @@ import inspect
 import math
 import random
 from collections.abc import Callable, Mapping
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -128,7 +129,11 @@ class Descent:
                     answer = method(*arguments)
                 except IndexError as error:
                     raise self.fault(f"`{name}` uses an index out of bounds ({error})") from error
-                if name in ("prior", "resource") and math.isnan(answer):
+                if (
+                    name in ("prior", "resource")
+                    and isinstance(answer, Real)
+                    and math.isnan(answer)
+                ):
                     raise self.fault(f"the `{name}` is NaN")
 
     def score(self, state: Any) -> float:

@@ -133,6 +133,47 @@ def test_what_cannot_be_searched_exactly_is_refused(problem, message, compile):
         nsearch.solve(problem, None, "lds", 1, compile=compile)
 
 
+@pytest.mark.parametrize("penalty", [-sys.maxsize, -(10**30)])
+def test_a_huge_score_is_refused_only_if_it_ties_with_another(penalty):
+    class Fined(Sums):
+        def score(self, state):
+            return penalty + state[1] if state[1] < 2 else 7
+
+    assert nsearch.solve(Fined([0, 2]), None, "lds", 1).score == 7
+    with pytest.raises(nsearch.InputError, match="a float cannot hold"):
+        nsearch.solve(Fined([0, 1]), None, "lds", 1)
+
+
+@both_ways
+def test_the_lowest_integer_may_stand_for_infinity(compile):
+    found = nsearch.solve(steps(0, 0, bonus=-sys.maxsize), None, "lds", 1, compile=compile)
+    assert found.score == float(-sys.maxsize)
+
+
+@pytest.mark.parametrize(
+    "name", ["score", "state", "problem", "key", "bound", "guide", "resource", "max_depth"]
+)
+def test_an_algorithm_in_python_may_keep_notes_on_a_node(name):
+    def noting(node, level):
+        for child in (children := node.children()):
+            setattr(child, name, child.playout())
+        notes.extend(getattr(child, name) for child in children)
+
+    notes = []
+    nsearch.solve(Sums([5, 3]), None, noting, 1)
+    assert notes == [-5, -3]
+
+
+def test_moves_whose_priors_are_all_minus_infinity_are_equally_likely():
+    def look(node, level):
+        chances.extend(node.chances(node.new_weights()))
+        node.playout()
+
+    chances, hopeless = [], type("Hopeless", (Sums,), {"prior": lambda *_: -math.inf})
+    nsearch.solve(hopeless([1, 0]), None, look, 1)
+    assert chances == [0.5, 0.5]
+
+
 def test_each_thread_has_scratch_memory_of_its_own(eager_threads, monkeypatch):
     from nsearch.engine import threads
 

@@ -2,11 +2,13 @@
 
 import json
 import os
+import pickle
 import random
 import shutil
 import subprocess
 import sys
 from dataclasses import replace
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from types import SimpleNamespace
@@ -20,6 +22,7 @@ from nsearch.compendium import Compendium
 from nsearch.errors import SolutionError
 from nsearch.experiments import store
 from nsearch.experiments.code import ours
+from nsearch.experiments.code.users import UsersCode
 from nsearch.experiments.grids import specs
 from nsearch.report import look
 from nsearch.report.tables import Table
@@ -248,3 +251,17 @@ def test_a_change_that_alters_a_users_answer_is_not_approved(edit, tmp_path, mon
     with pytest.raises(SolutionError, match="(?s)no longer gives its known answers.*43 == 45"):
         approve.approve(tmp_path)
     assert not ours.FILE.exists()
+
+
+def test_a_number_too_long_to_print_is_watched(shop, searched):
+    for bonus in (1, 1, 2):
+        shop.Pick.mask = bonus << 20_000
+        score("shop:READY")
+    assert len(searched) == 2
+
+
+def test_a_partial_keeps_the_pickle_by_which_release_1_1_knew_it(shop):
+    heuristic = partial(shop.rebate, amount=1)
+    before = pickle.dumps(heuristic)
+    assert UsersCode(heuristic).text != UsersCode(partial(shop.rebate, amount=2)).text
+    assert pickle.dumps(heuristic) == before

@@ -286,3 +286,18 @@ def test_curves_ask_for_the_history():
     runs = nsearch.grid("tree", "3x2", "lds", 1)
     with pytest.raises(nsearch.InputError, match="history=True"):
         experiment.curves(runs)
+
+
+@pytest.mark.parametrize("name", sorted(experiment.NEWER))
+def test_an_option_or_a_parameter_may_have_the_name_of_a_newer_column(name):
+    scope = {"Bits": Bits}
+    exec(f"def make(size, {name}): return Bits(size + {name})", scope)
+    exec(f"def mine(node, level, {name}=0): node.child(int({name})).playout()", scope)
+    by_option = pd.concat(nsearch.grid(scope["make"], 1, "lds", 9, **{name: n}) for n in (1, 2))
+    assert experiment.summary(by_option)["mean"].to_dict() == {
+        (f"1, {name}=1", "LDS(9)"): 2,
+        (f"1, {name}=2", "LDS(9)"): 3,
+    }
+    by_parameter = nsearch.grid(Bits, [3, 4], scope["mine"], 1, parameters={name: [0.5, 1.5]})
+    assert list(experiment.summary(by_parameter)["mean"]) == [0, 1, 0, 1]
+    assert sorted(nsearch.compare(by_parameter).ranks) == [1, 2]

@@ -7,7 +7,7 @@ import inspect
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from pathlib import Path
 from types import CodeType, FunctionType
 from typing import Any
@@ -52,6 +52,8 @@ class Values:
 
     def mention(self, thing: Any) -> object:
         """A simple value is itself. Any other is a number, and waits for its visit."""
+        if type(thing) is int and thing.bit_length() > 10_000:  # too long for Python to print
+            return hex(thing).encode()
         if type(thing) in PLAIN or isinstance(thing, np.dtype):
             return thing
         if type(thing) is tuple:
@@ -85,6 +87,8 @@ class Values:
             yield thing.fget if isinstance(thing, property) else thing.__func__
         elif isinstance(thing, cached_property):
             yield thing.func
+        elif type(thing) is partial:  # the next test would change its pickle: see `released`
+            yield from (thing.func, thing.args, thing.keywords)
         elif wrapped := inspect.getattr_static(thing, "__wrapped__", None):  # as by Numba
             yield wrapped
         else:
