@@ -162,7 +162,12 @@ def compilers() -> tuple[dict[str, Any], dict[str, Any]]:
             if operation in (operator.pow, operator.ipow) and is_whole and power.signed:
                 value, place = self.loadvar(expression.rhs.name), expression.loc
                 fault = f"{Path(place.filename).name}, line {place.line}: {NEGATIVE_POWER}"
-                with self.builder.if_then(self.builder.icmp_signed("<", value, value.type(0))):
+                number = self.loadvar(expression.lhs.name)
+                is_lost = self.builder.icmp_signed("<", value, value.type(0))
+                for unit in (1, -1):  # whose powers Numba gets right
+                    differs = self.builder.icmp_signed("!=", number, number.type(unit))
+                    is_lost = self.builder.and_(is_lost, differs)
+                with self.builder.if_then(is_lost):
                     self.return_exception(CompileError, (fault,))
             return super().lower_binop(result, expression, operation)
 

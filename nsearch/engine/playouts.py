@@ -67,9 +67,12 @@ def tell_score(listener: int, score: float) -> None:
 
 
 def exact(score: Any) -> float:
-    """The score as a float, which must hold it exactly. `sys.maxsize` stands for infinity."""
-    may_round = isinstance(score, Integral) and abs(int(score)) != sys.maxsize
-    if may_round and int(float(score)) != int(score):
+    """The score as a float, which must hold it exactly, unless it is a penalty or infinity."""
+    if (
+        isinstance(score, Integral)
+        and 0 < int(score) != sys.maxsize
+        and int(float(score)) != int(score)
+    ):
         raise InputError(ROUNDED)
     return float(score)
 
@@ -77,7 +80,7 @@ def exact(score: Any) -> float:
 @overload(exact, PART)
 def compiled_exact(score):  # type: ignore[no-untyped-def]
     def whole(score):  # type: ignore[no-untyped-def]
-        if abs(score) != sys.maxsize and type(score)(float(score)) != score:
+        if 0 < score != sys.maxsize and type(score)(float(score)) != score:
             raise InputError(ROUNDED)
         return float(score)
 

@@ -64,7 +64,7 @@ class Walker:
         if may_use("children") and self.is_compiled:
             from nsearch.engine.lineage import new_lineage
 
-            self.walk = self.walk._replace(lineage=new_lineage())
+            self.walk = self.walk._replace(lineage=new_lineage(self.walk.nodes))
 
     def stand_at(self, prefix: Path) -> None:
         """Make the node after these moves the root. The states above the last root still stand."""

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from nsearch import plugins
+from nsearch.compiling.marks import is_compiled
 from nsearch.engine.run import Path, Point, Run, folds_of
 from nsearch.errors import SolutionError, notice
 from nsearch.problem import Instance, Model, as_written, replay
@@ -26,6 +27,8 @@ def conclude(run: Run, instance: Instance, algorithm: Any, level: Any, status: s
         notice(f"{excuse}. The score is {checked:.10g}, where the search had {score:.10g}")
         score, unsolved = checked, "complete" if status == "solved" else status
         status = "solved" if checked >= model.goal else unsolved
+    if -math.inf < score <= -(2**53) and is_compiled(model):  # `exact` lets such penalties pass
+        notice("the score is under -2 ** 53, where floats cannot tell whole numbers apart")
     names = (instance.problem, instance.name, plugins.name_of(algorithm), level)
     counts = (run.playouts, run.steps, run.folds + folds_of(model), run.seconds)
     history = tuple(Point(min(n, counts[0]), min(t, counts[3]), s) for n, t, s in run.history)

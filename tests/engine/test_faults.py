@@ -145,9 +145,24 @@ def test_a_huge_score_is_refused_only_if_it_ties_with_another(penalty):
 
 
 @both_ways
-def test_the_lowest_integer_may_stand_for_infinity(compile):
-    found = nsearch.solve(steps(0, 0, bonus=-sys.maxsize), None, "lds", 1, compile=compile)
-    assert found.score == float(-sys.maxsize)
+@pytest.mark.parametrize("bonus", [-sys.maxsize, 1 - 10**18, sys.maxsize])
+def test_a_compiled_penalty_may_be_rounded_but_not_in_silence(bonus, compile, capsys):
+    found = nsearch.solve(steps(0, 0, bonus=bonus), None, "lds", 1, compile=compile)
+    assert found.score == float(bonus)
+    assert ("under -2 ** 53" in capsys.readouterr().err) == (bonus < 0)
+
+
+@nsearch.compiled
+def looking_ahead(node, level):
+    favourite = node.child(int((-1) ** -level) + 1)  # a negative power that is a whole number
+    for grandchild in node.children()[favourite.path[0]].children():
+        grandchild.children()
+    favourite.playout()
+
+
+@both_ways
+def test_a_child_outlasts_a_look_at_the_same_move_through_children(compile):
+    assert nsearch.solve(tree(3, 3), None, looking_ahead, 1, compile=compile).moves == [0, 0, 0]
 
 
 @pytest.mark.parametrize(
