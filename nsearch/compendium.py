@@ -26,12 +26,12 @@ from nsearch.experiments.survey import trace
 from nsearch.experiments.verification import require_agreement
 from nsearch.files import write_atomically
 from nsearch.report import look
+from nsearch.report.experiment import NEWER
 from nsearch.report.tables import Table, spreadsheet_text
 
 __all__ = ["GRIDS", "Compendium", "say", "show", "trace"]
 # The last columns of a CSV file of runs.
 LATER_COLUMNS = (*problems.STATED_ONLY_IF_CHANGED, "cost", "late", "tied")
-NEWEST_COLUMNS = ("free_energy", "gc_share", *COUNTS)
 TRACE = ("record", "commit", "cpu")
 PAPER_COLUMNS = {
     **{"dimension": "instance", "order": "instance", "score": "paper", "length": "paper"},
@@ -225,7 +225,7 @@ def save_runs(runs: pd.DataFrame, file: Path) -> None:
         runs = runs.assign(source=runs.source.mask(confirmed, "recorded"))
     rows = runs.drop(columns=["solution", "paper_row", "recorded"], errors="ignore")
     rows = rows.drop(columns=[name for name in COUNTS if name in rows and rows[name].isna().all()])
-    later = (TRACE, NEWEST_COLUMNS, LATER_COLUMNS)
+    later = (TRACE, NEWER, LATER_COLUMNS)
     rows = rows[sorted(rows, key=lambda name: [name in group for group in later])]
     rows = rows.assign(instance=rows.instance.map(spreadsheet_text))
     write_atomically(file, rows.to_csv(index=False, lineterminator="\n"))

@@ -20,7 +20,7 @@ NOT_OPTIONS = [
     *("cost", "late", "tour", "tied", "symmetry", "free_energy", "gc_share"),
 ]
 # Release 1.1 had no such columns, so a user's option or parameter may have one of these names.
-NEWER = {"nodes", "max_nodes", "free_energy", "gc_share"}
+NEWER = ("free_energy", "gc_share", "nodes", "max_nodes")
 BUDGETS = {"time_limit": "s", "max_playouts": "playouts", "max_nodes": "nodes"}
 # Without a seed these draw no lots, so one run says all that there is to say.
 DETERMINISTIC = ("playout", "lds", "ns", "dds", "ilds", "blend", "beam", "best_first")
@@ -32,7 +32,7 @@ MAX_PANELS = 9
 def our_columns(runs: pd.DataFrame) -> set[str]:
     """The columns that are no option or parameter. A grid's options stand before its algorithm."""
     theirs = {*runs.loc[:, :"algorithm"], *runs.attrs.get("parameters", ())}
-    return {name for name in NOT_OPTIONS if name in runs and name not in NEWER & theirs}
+    return {name for name in NOT_OPTIONS if name in runs and name not in theirs.intersection(NEWER)}
 
 
 def labelled(runs: pd.DataFrame, short: bool = False) -> pd.DataFrame:
