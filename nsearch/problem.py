@@ -17,7 +17,8 @@ State = Any  # an array, a NumPy record or a list: whatever has `.copy()`
 Moves = Any  # a buffer of moves, which are non-negative integers
 T = TypeVar("T")
 
-# If a subclass overrides a method on the left, those beside it go back to their defaults.
+# A subclass that overrides a key, such as `moves`, loses the inherited methods listed with it.
+# They assumed the parent's version, so they go back to the defaults of `Model`.
 RESTS_ON = {
     "moves": ("best_move", "nsearch_legal", "nsearch_tie", "prior"),
     "score": ("bound", "guide"),
@@ -82,11 +83,14 @@ class Model(Protocol):
         return math.nan
 
     def key(self, state: State) -> int:
-        """States with one non-negative key have the same future, but for their `resource`."""
+        """States with equal keys are transpositions, apart from `resource`. -1 means no key."""
         return -1
 
     def resource(self, state: State) -> float:
-        """A state dominates one with its key if its guide is no lower, and this is no higher."""
+        """What the path has used up, such as time. Of states with equal keys, less is better.
+
+        A state is dropped if another has its key, as high a guide, and no more resource.
+        """
         return 0.0
 
     # The rest serve a heuristic given to `solve`. Their names are none that a user would choose.
@@ -99,7 +103,7 @@ class Model(Protocol):
         return move
 
     def nsearch_legal(self: Any, state: State, moves: Moves) -> int:
-        """The moves, in any order that `nsearch_tie` can set right."""
+        """The moves, unsorted if `nsearch_tie` can rank them. By default, the problem's `moves`."""
         return self.nsearch_own_moves(state, moves)
 
     def nsearch_tie(self, state: State, move: int) -> int:

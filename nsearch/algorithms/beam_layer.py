@@ -10,14 +10,7 @@ import numpy as np
 
 from nsearch.algorithms.beam_selection import CHILD, Ancestry
 from nsearch.compiling.marks import is_compiled
-from nsearch.engine.memory import (
-    Search,
-    copy,
-    descend,
-    expand,
-    new_states,
-    out_of_budget,
-)
+from nsearch.engine.memory import Search, copy, descend, expand, new_states, out_of_budget
 from nsearch.engine.playouts import count_playout, playout
 from nsearch.engine.run import Found, Path, Run, best_of, folds_of
 from nsearch.engine.scratch import with_own_scratch

@@ -9,7 +9,6 @@ CHILD = np.dtype(
 
 def select(children: np.ndarray, width: int, seed: tuple[int, ...]) -> tuple[np.ndarray, bool]:
     """The best `width` children that no other dominates, and whether any other was left out."""
-    chosen = np.arange(len(children))
     if len(children) > 1 and children["key"].max() >= 0:
         # Whatever dominates a child rates at least as well, so the best few can be judged alone.
         for size in (3 * width, 9 * width, len(children)):
@@ -17,9 +16,7 @@ def select(children: np.ndarray, width: int, seed: tuple[int, ...]) -> tuple[np.
             chosen = contenders[undominated(children.take(contenders))]
             if len(chosen) > width or size >= len(children):
                 break
-        return children.take(chosen[highest(children["guide"][chosen], width, seed)]), len(
-            chosen
-        ) > width
+        children = children.take(chosen)
     return children.take(highest(children["guide"], width, seed)), len(children) > width
 
 

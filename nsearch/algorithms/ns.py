@@ -26,10 +26,12 @@ def ns(node: nsearch.Node, level: int) -> float:
 def fast_ns(node: nsearch.Node, level: int, floor: float = -math.inf) -> float:
     """The same answer for less work, on any number of threads. This is what runs by default.
 
-    It takes three shortcuts. A forced move needs no score. A state whose bound is under `floor`
-    has already lost, one level up. And the search that won the last step followed a `line` of
-    moves: after the next move on that line, it would only follow the rest again, to the same score.
-    So `best_score` carries over from one step to the next, as the score of that move.
+    It takes three shortcuts:
+
+    - A forced move is played without a sub-search.
+    - A state whose bound is under `floor`, the caller's best score, is pruned.
+    - The next move on `line`, the path of the best sub-search so far, is not searched again.
+      That would repeat the same path, so the move's score is still `best_score`.
     """
     if node.is_shared(level):
         return node.share(level, floor)

@@ -19,7 +19,7 @@ SOURCES = {
 
 
 def digest(*parts: object) -> str:
-    """Stores are named by it too, so it must never change."""
+    """A short hash. It names the folders of stored runs too, so it must never change."""
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
 
 

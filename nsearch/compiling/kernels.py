@@ -15,13 +15,13 @@ from nsearch.compiling import cache as kernel_cache
 from nsearch.compiling.fingerprint import digest
 from nsearch.compiling.marks import is_ours
 from nsearch.compiling.numba_private import GONE, connect_parts, counting
-from nsearch.compiling.user_code import Copier, Stamp
+from nsearch.compiling.user_code import CodeHash, Copier
 from nsearch.errors import CompileError
 
 BUILDING: list[str] = []  # the kernels that the compiler is at work on
 FAILED: dict[str, CompileError] = {}
 COMPILING = threading.RLock()
-ALLOCATING: set[str] = set()  # the stamps of the users' problems that make arrays as they search
+ALLOCATING: set[str] = set()  # the hashes of the users' problems that make arrays as they search
 FAULTS = (
     errors.NumbaError,
     errors.UnsupportedBytecodeError,
@@ -44,7 +44,7 @@ def kernel(
 
 def ready(function: Any, signature: Any, allocates: bool = False) -> str:
     """Load the kernel, or else compile it. Returns its name."""
-    classes, own = Stamp(*classes_in(signature)), Stamp(function)
+    classes, own = CodeHash(*classes_in(signature)), CodeHash(function)
     name = digest(own.text, classes.text, repr(signature))
     keeps = own.complete and classes.complete
     if name in FAILED:
@@ -91,10 +91,10 @@ def classes_in(kind: Any) -> Iterator[type]:
             yield from classes_in(part)
 
 
-def build(function: Any, signature: Any, name: str, classes: Stamp, allocates: bool) -> Any:
+def build(function: Any, signature: Any, name: str, classes: CodeHash, allocates: bool) -> Any:
     """Compile the kernel without reference counts, which would slow each step.
 
-    That fails if a user's problem makes arrays, and then a second attempt has them.
+    That fails if a user's problem allocates arrays. A second attempt then counts references.
     There is no fastmath, which would change the last digits of a score and so the ties.
     """
     attempts = [False] if all(map(is_ours, classes_in(signature))) else [False, True]
@@ -118,15 +118,16 @@ def build(function: Any, signature: Any, name: str, classes: Stamp, allocates: b
             return dispatcher.overloads[frozen]
 
 
-def with_copies(kind: Any, stamp: str, counted: bool) -> Any:
+def with_copies(kind: Any, version: str, counted: bool) -> Any:
     """The type, with each class of a user's replaced by a copy that has today's code."""
     if not isinstance(kind, types.BaseNamedTuple):
         return kind
     cls = kind.instance_class
-    parts = [with_copies(part, stamp, counted) for part in kind.types]
-    return types.BaseTuple.from_types(parts, cls if is_ours(cls) else copy_of(cls, stamp, counted))
+    parts = [with_copies(part, version, counted) for part in kind.types]
+    copy = cls if is_ours(cls) else copy_of(cls, version, counted)
+    return types.BaseTuple.from_types(parts, copy)
 
 
 @cache
-def copy_of(cls: type, stamp: str, counted: bool) -> type:
-    return Copier(f"{stamp}c" if counted else stamp).subclass(cls, _nsearch_counted=counted)
+def copy_of(cls: type, version: str, counted: bool) -> type:
+    return Copier(f"{version}c" if counted else version).subclass(cls, _nsearch_counted=counted)

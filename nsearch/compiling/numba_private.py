@@ -48,7 +48,7 @@ def connect_parts(built: Any) -> None:
 
 
 def counting(references: bool) -> dict[str, bool]:
-    """The option of `jit` for whether to count references to arrays. Without it, Numba does."""
+    """The `jit` option for reference counting. If Numba has dropped it: {}, and counting is on."""
     with contextlib.suppress(*GONE):
         from numba.core.cpu import CPUTargetOptions
 
@@ -96,7 +96,11 @@ def lent_generator(generator: random.Random) -> Iterator[None]:
 
 
 def compilers() -> tuple[dict[str, Any], dict[str, Any]]:
-    """Options for `jit`: those for a part of a kernel, and those for a function that tidies up."""
+    """Two sets of options for `jit`, each with a compiler of ours.
+
+    `AS_PART` makes no separate machine code for a function that only kernels call.
+    `TIDY` also frees a function's arrays on an exception, and checks for negative powers.
+    """
     from numba.core import codegen, compiler, compiler_machinery, lowering, typed_passes
 
     class Part(codegen.JITCodeLibrary):

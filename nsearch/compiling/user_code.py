@@ -7,7 +7,8 @@ version of the code is compiled from a copy of its own, and is cached under its 
 import hashlib
 import inspect
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from enum import Enum
 from functools import cache
 from types import CellType, CodeType, FunctionType, ModuleType
@@ -28,25 +29,32 @@ PLAIN = (int, float, complex, str, bytes, type(None), np.number, np.bool_, np.dt
 FIRST_SEEN: dict[Any, str] = {}  # the hash of each of the user's own Numba functions
 
 
+def with_inner(code: CodeType) -> Iterator[CodeType]:
+    """The code, and that of every function that is defined inside it."""
+    yield code
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from with_inner(constant)
+
+
 def names_in(code: CodeType) -> set[str]:
-    inner = (names_in(each) for each in code.co_consts if isinstance(each, CodeType))
-    return set(code.co_names).union(*inner)
+    return {name for each in with_inner(code) for name in each.co_names}
 
 
-def text_of_code(code: CodeType) -> object:
-    """What the code does, whatever its file and its line numbers."""
-    constants = [
-        text_of_code(each) if isinstance(each, CodeType) else repr(each) for each in code.co_consts
-    ]
-    return code.co_code, code.co_names, code.co_varnames, code.co_argcount, constants
+def body_of(code: CodeType) -> str:
+    """A hash of what the code does, whatever its file and its line numbers."""
+    constants = [body_of(each) if isinstance(each, CodeType) else each for each in code.co_consts]
+    return digest(code.co_code, code.co_names, code.co_varnames, code.co_argcount, constants)
 
 
 def reached(scope: dict[str, Any], names: set[str]) -> dict[str, Any]:
     return {name: scope[name] for name in sorted(names) if name in scope}
 
 
-def enclosed(function: Any) -> list[Any]:
-    return [cell.cell_contents for cell in function.__closure__ or ()]
+def enclosed(function: Any) -> Iterator[Any]:
+    for cell in function.__closure__ or ():
+        with suppress(ValueError):  # it is not set yet
+            yield cell.cell_contents
 
 
 def from_library(thing: Any) -> bool:
@@ -77,7 +85,7 @@ def methods_of(cls: type) -> dict[str, Any]:
     return {name: method for name in dir(cls) if (method := method_of(cls, name))}
 
 
-class Stamp:
+class CodeHash:
     """A hash of functions and classes, with the globals and the other functions that they use."""
 
     def __init__(self, *things: Any) -> None:
@@ -133,7 +141,7 @@ class Stamp:
         used = reached(function.__globals__, names).values()
         defaults = (*(function.__defaults__ or ()), *(function.__kwdefaults__ or {}).values())
         parts = [self.describe(each, names) for each in (*used, *enclosed(function), *defaults)]
-        return text_of_code(function.__code__), parts
+        return body_of(function.__code__), parts
 
     def hash_of_constants(self, jitted: Any) -> str:
         """Of the globals that Numba freezes when it first compiles this function."""
@@ -143,15 +151,15 @@ class Stamp:
 
 
 class Copier:
-    """Makes the copies. Their names hold the stamp, which keeps cached machine code apart."""
+    """Makes the copies. Their names hold `version`, a hash that keeps their machine code apart."""
 
-    def __init__(self, stamp: str) -> None:
-        self.stamp = stamp
+    def __init__(self, version: str) -> None:
+        self.version = version
         self.copies: dict[Any, Any] = {}
 
     def copy(self, thing: Any, names: set[str]) -> Any:
         if inspect.ismodule(thing) and not from_library(thing):
-            module = self.copies.setdefault(thing, ModuleType(f"{thing.__name__}_{self.stamp}"))
+            module = self.copies.setdefault(thing, ModuleType(f"{thing.__name__}_{self.version}"))
             for name, value in reached(vars(thing), names).items():
                 if name not in vars(module):
                     setattr(module, name, None)  # modules may import each other
@@ -169,7 +177,7 @@ class Copier:
         cells = tuple(CellType() for _ in function.__closure__ or ())
         duplicate = FunctionType(function.__code__, scope, None, function.__defaults__, cells)
         duplicate.__kwdefaults__ = function.__kwdefaults__
-        duplicate.__qualname__ = f"{function.__name__}_{len(self.copies)}_{self.stamp}"
+        duplicate.__qualname__ = f"{function.__name__}_{len(self.copies)}_{self.version}"
         checked = not is_ours(function) or is_compiled(function)
         jit = numba.njit(
             boundscheck=checked, error_model="numpy", no_cfunc_wrapper=True, **TIDY, **options
@@ -185,7 +193,7 @@ class Copier:
     def subclass(self, cls: type, **marks: Any) -> type:
         methods = {name: self.copy(method, set()) for name, method in methods_of(cls).items()}
         marks |= {"_nsearch_holds_user_code": True, "__slots__": ()}
-        return type(f"{cls.__name__}_{self.stamp}", (cls,), methods | marks)
+        return type(f"{cls.__name__}_{self.version}", (cls,), methods | marks)
 
 
 copier_for = cache(Copier)
@@ -223,7 +231,7 @@ class Methods(AttributeTemplate):
         if name == "nsearch_facts" or not (method := method_of(kind.instance_class, name)):
             return None
         if needs_copy(method):  # its class is no argument of the kernel, and so was not copied
-            method = copier_for(Stamp(method).text).copy(method, set())
+            method = copier_for(CodeHash(method).text).copy(method, set())
         method = method if is_jitted(method) else inlined(method)
         self.context.refresh()  # so that it knows of a function that was marked just now
         return Method(kind, self.context.resolve_value_type(method))

@@ -1,1 +1,1 @@
-"""What makes the algorithms fast: compiling, memory, budgets, threads. No reader needs it."""
+"""What the algorithms run on: `Node`, its memory, playouts, budgets and threads."""

@@ -81,11 +81,11 @@ class NodeType(types.Type):
 
 
 class LeanNode(NodeType):
-    """Of a problem that makes no arrays, whose steps count no references."""
+    """For a problem that allocates no arrays. It compiles without reference counting."""
 
 
 class CountedNode(NodeType):
-    """Of one that does."""
+    """For a problem that allocates arrays, and so needs reference counting."""
 
 
 @register_model(LeanNode)
@@ -152,7 +152,7 @@ def entry_of(function: Callable[..., Any]) -> Callable[..., Any]:
     function = function if is_compiled(function) else inlined(function)
 
     def enter(walk: Any, depth: int, arguments: tuple[Any, ...]) -> Any:
-        node = Node(on_stack(walk), depth, walk.nodes.stamps[depth], MADE)
+        node = Node(on_stack(walk), depth, walk.branch.stamps[depth], MADE)
         return as_number(function(node, *arguments))
 
     return enter

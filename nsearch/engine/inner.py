@@ -1,7 +1,7 @@
 """`node.search`: a built-in search inside a user's algorithm.
 
 LDS and NS run *in place*: in a second walk that is kept for them, and with no help from Python.
-Any other search runs *apart*, in memory of its own, and so does a long one that threads can help.
+Any other search runs *afresh*, in memory of its own, and so does a long one that threads can help.
 """
 
 import math
@@ -19,7 +19,7 @@ from nsearch.engine.compiled_node import NodeType, on_node, on_stack
 from nsearch.engine.memory import copy
 from nsearch.engine.node import MADE, Node
 from nsearch.engine.playouts import note_score
-from nsearch.engine.run import best_of, listed
+from nsearch.engine.run import as_path, best_of
 from nsearch.engine.steps import MAX_LEVEL, UNKNOWN, Walk, check_budget, check_clock
 from nsearch.engine.walker import Walker
 from nsearch.errors import InputError, whole_number
@@ -29,7 +29,7 @@ WORTH_THREADS = 0.1  # seconds of one search
 
 
 class InnerWalk(Walk):
-    """A kernel that is given one may hold these algorithms, so an edit to them must renew it."""
+    """A `Walk` whose type adds lds.py and ns.py to a kernel's hash, since they may be inlined."""
 
     _nsearch_calls = tuple(f"nsearch.algorithms.{name}" for name in IN_PLACE)
 
@@ -48,7 +48,7 @@ class Inner(Walker):
         began, took = self.run.seconds, self.seconds.get((name, level), math.inf)
         is_brief = self.run.threads == 1 or level == 0 or took < WORTH_THREADS
         in_place = name in IN_PLACE and is_brief and self.run.shortcuts
-        score = (self.search_in_place if in_place else self.search_apart)(name, depth, level)
+        score = (self.search_in_place if in_place else self.search_afresh)(name, depth, level)
         self.seconds[name, level] = self.run.seconds - began
         return score
 
@@ -58,14 +58,14 @@ class Inner(Walker):
         score = self.enter(algorithm.fast, depth, level, {})
         return self.outer.call(close_inner, float(score), algorithm.commits)
 
-    def search_apart(self, name: str, depth: int, level: int) -> float:
+    def search_afresh(self, name: str, depth: int, level: int) -> float:
         run, walk = self.run, self.outer.walk
         algorithm = run.built_in(name)
         check_budget(walk)
         if walk.search.tally.best_length >= 0:
             run.offer(self.model, best_of(walk.search))  # of equal scores, the earlier is kept
         level = whole_number("the level", level, 0, MAX_LEVEL)
-        found = algorithm(run, self.model, level, listed(walk.nodes.path, depth))
+        found = algorithm(run, self.model, level, as_path(walk.branch.path, depth))
         run.allot(walk.search)
         walk.search.tally.over = run.solved or run.cut_short
         self.outer.retrace(found.path)
@@ -83,14 +83,14 @@ def open_inner(walk: Walk, depth: int, level: int, commits: bool) -> None:
     if not 0 <= level <= MAX_LEVEL:
         raise InputError("`node.search` takes a level from 0 to 200")
     check_budget(walk)
-    nodes, inner, outer = walk.inner.nodes, walk.inner.search.tally, walk.search.tally
-    copy(nodes.states, depth, walk.nodes.states, depth)
+    branch, inner, outer = walk.inner.branch, walk.inner.search.tally, walk.search.tally
+    copy(branch.states, depth, walk.branch.states, depth)
     for above in range(depth):
-        nodes.path[above] = walk.nodes.path[above]
-    nodes.counts[depth], nodes.stamps[depth], nodes.cursor.top = UNKNOWN, 0, depth
-    nodes.cursor.seed = outer.seed if commits else -1
+        branch.path[above] = walk.branch.path[above]
+    branch.counts[depth], branch.stamps[depth], branch.cursor.top = UNKNOWN, 0, depth
+    branch.cursor.seed = outer.seed if commits else -1
     inner.max_playouts, inner.heard = outer.max_playouts - outer.playouts, outer.best
-    inner.max_nodes, inner.in_step = outer.max_nodes - outer.nodes, 0
+    inner.max_nodes, inner.in_common = outer.max_nodes - outer.nodes, 0
 
 
 @inlined
@@ -105,7 +105,7 @@ def close_inner(walk: Walk, value: float, commits: bool) -> float:
         value, outer.length, answer = inner.best, inner.best_length, walk.inner.search.best_path
     for depth in range(outer.length):
         walk.search.path[depth] = answer[depth]
-    outer.over, outer.in_step = outer.over or inner.over, 0
+    outer.over, outer.in_common = outer.over or inner.over, 0
     inner.best, inner.best_length, inner.over = -math.inf, -1, False
     return note_score(walk.search, value)
 
@@ -116,11 +116,11 @@ def close_inner(walk: Walk, value: float, commits: bool) -> float:
 @called_back(int, str, int, int)
 def ask_for_search(listener: int, name: str, depth: int, level: int) -> float:
     walker = LISTENERS[listener]
-    return walker.answer(walker.inner.search_apart, name, depth, level)
+    return walker.answer(walker.inner.search_afresh, name, depth, level)
 
 
 @inlined
-def apart(node: Any, algorithm: str, level: int) -> float:
+def by_callback(node: Any, algorithm: str, level: int) -> float:
     node._visit()
     score = ask_for_search(node._walk.walker, algorithm, node.depth, level)
     check_clock(node._walk)
@@ -137,12 +137,12 @@ def compiled_search(node: Any, algorithm: Any, level: Any) -> Any:
     """A search can run in place only if its name is written out in the call."""
     name = getattr(algorithm, "literal_value", None)
     if name not in IN_PLACE:
-        return apart
+        return by_callback
     fast, commits = fast_form(name, node), name == "ns"
 
     def in_place(node: Any, algorithm: str, level: int) -> float:
         if not node._walk.search.tally.shortcuts:
-            return apart(node, algorithm, level)
+            return by_callback(node, algorithm, level)
         node._visit()
         open_inner(node._walk, node.depth, level, commits)
         root = Node(on_stack(node._walk.inner), node.depth, 0, MADE)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from nsearch.engine.playouts import playout
-from nsearch.engine.run import Found, Path, Run, best_of, listed
+from nsearch.engine.run import Found, Path, Run, as_path, best_of
 from nsearch.engine.walker import Walker
 from nsearch.errors import InputError
 from nsearch.plugins import name_of
@@ -18,8 +18,8 @@ class OnNodes:
 
     function: Callable[..., Any]  # of a node, a level and its parameters
     fast: Any = None  # the same with shortcuts
-    commits: bool = False  # its answer is where it ends, and a seed shuffles its moves
-    walks: bool = False  # its calls of `child` count as the steps of a playout
+    commits: bool = False  # as NS: it answers with its last node's path. A seed shuffles its moves
+    walks: bool = False  # as `playout`: the moves that it plays with `child` count in `steps`
     covers_tree: bool = True  # at a level as high as the tree, it has seen every leaf
     is_anytime: bool = False  # it needs no restart to look harder, so it gets the top level at once
     may_share: bool = True  # whether it is given the run's threads
@@ -28,15 +28,15 @@ class OnNodes:
     def __call__(self, run: Run, model: Any, level: int, prefix: Path = ()) -> Found:
         search, function = run.open(model), run.shortcuts and self.fast or self.function
         walker, tally = Walker(run, model, search, function, self.parameters), search.tally
-        nodes, inner = walker.walk.nodes, walker.walk.inner
-        nodes.cursor.seed = tally.seed if self.commits else -1
+        branch, inner = walker.walk.branch, walker.walk.inner
+        branch.cursor.seed = tally.seed if self.commits else -1
         tally.shared_level = level - 1 if run.threads > 1 and self.may_share else -1
         if inner:
             run.watch(model, inner.search)
         walker.stand_at(prefix)
         walker.launch(level)
         if self.walks:
-            tally.steps += nodes.cursor.top - len(prefix)
+            tally.steps += branch.cursor.top - len(prefix)
         if inner:
             run.close(inner.search)
         run.close(search)
@@ -52,8 +52,8 @@ class OnNodes:
                 raise InputError(f"{name_of(self.function)} made no playout, so it has no solution")
             return first_playout(run, model, prefix)  # it was stopped before it had an answer
         found = best_of(search)
-        if self.commits and not tally.over and nodes.cursor.top > len(prefix):
-            found = found._replace(path=listed(nodes.path, nodes.cursor.top))
+        if self.commits and not tally.over and branch.cursor.top > len(prefix):
+            found = found._replace(path=as_path(branch.path, branch.cursor.top))
         exhaustive = self.covers_tree and level >= tally.deepest - len(prefix)
         return run.offer(model, found._replace(exhaustive=bool(exhaustive)))
 

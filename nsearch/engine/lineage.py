@@ -1,8 +1,9 @@
 """`node.children()` in machine code, where a node cannot point to its parent.
 
-Such a child is not put into the memory until it is used. It has its parent's stamp, and its own
-rank. If that parent came from `children` too, a label stands for its stamp. A label is minus a
-place in the lineage, which has the stamp and the rank to make the parent again.
+Such a child is lazy. It holds its parent's stamp and its own rank, and gets a row when it is used.
+A lazy parent has no lasting stamp, since it may be rebuilt. Its children hold its label instead.
+A label is a negative number: -n names `entries[n % SIZE]`. That entry is the parent's own stamp
+and rank, from which `make_again` rebuilds it.
 """
 
 from typing import NamedTuple
@@ -10,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nsearch.engine import steps
-from nsearch.engine.memory import Nodes
+from nsearch.engine.memory import Branch
 from nsearch.engine.node import MADE, STALE, Node
 from nsearch.errors import InputError
 
@@ -21,48 +22,48 @@ class Lineage(NamedTuple):
     entries: np.ndarray  # [place]: a stamp and a rank
     labels: np.ndarray  # [depth]: a stamp, and the label of the row for as long as it has that
 
-    def label_at(self, nodes: Nodes, depth: int) -> int:
+    def label_at(self, branch: Branch, depth: int) -> int:
         """The label of the node in that row, or its stamp if it has none."""
-        stamp = nodes.stamps[depth]
+        stamp = branch.stamps[depth]
         return self.labels[depth, 1] if self.labels[depth, 0] == stamp else stamp
 
-    def holds(self, nodes: Nodes, depth: int, name: int) -> bool:
+    def holds(self, branch: Branch, depth: int, name: int) -> bool:
         """Whether the memory holds the node of that stamp or label."""
-        is_named = name == nodes.stamps[depth] or name == self.label_at(nodes, depth)
-        return depth <= nodes.cursor.top and is_named
+        is_named = name == branch.stamps[depth] or name == self.label_at(branch, depth)
+        return depth <= branch.cursor.top and is_named
 
-    def set_label(self, nodes: Nodes, depth: int, label: int) -> None:
-        self.labels[depth, 0], self.labels[depth, 1] = nodes.stamps[depth], label
+    def set_label(self, branch: Branch, depth: int, label: int) -> None:
+        self.labels[depth, 0], self.labels[depth, 1] = branch.stamps[depth], label
 
     def children_of(self, node: Node) -> list[Node]:
-        count, nodes, depth = node.width, node._walk.nodes, node.depth
-        if node._rank != MADE and self.label_at(nodes, depth) > 0:
-            nodes.cursor.listed += 1
-            entry = self.entries[nodes.cursor.listed % SIZE]
+        count, branch, depth = node.width, node._walk.branch, node.depth
+        if node._rank != MADE and self.label_at(branch, depth) > 0:
+            branch.cursor.labels += 1
+            entry = self.entries[branch.cursor.labels % SIZE]
             entry[0], entry[1] = node._stamp, node._rank
-            self.set_label(nodes, depth, -nodes.cursor.listed)
-        stamp = node._stamp if node._rank == MADE else self.label_at(nodes, depth)
+            self.set_label(branch, depth, -branch.cursor.labels)
+        stamp = node._stamp if node._rank == MADE else self.label_at(branch, depth)
         return [Node(node._walk, depth + 1, stamp, rank) for rank in range(count)]
 
     def make_again(self, node: Node) -> None:
         """Put the node into the memory, and first any such ancestor that is not there."""
-        walk, nodes = node._walk, node._walk.nodes
+        walk, branch = node._walk, node._walk.branch
         while True:
             parent, parents_stamp, its_rank, its_label = node.depth - 1, node._stamp, node._rank, 0
-            while not self.holds(nodes, parent, parents_stamp):
-                if parents_stamp >= 0 or nodes.cursor.listed + parents_stamp >= SIZE:
+            while not self.holds(branch, parent, parents_stamp):
+                if parents_stamp >= 0 or branch.cursor.labels + parents_stamp >= SIZE:
                     raise InputError(STALE)
                 entry, its_label = self.entries[-parents_stamp % SIZE], parents_stamp
                 parent, parents_stamp, its_rank = parent - 1, entry[0], entry[1]
             steps.width(walk, parent)
-            move = nodes.moves[parent, its_rank]
-            has_child = nodes.cursor.top > parent and nodes.stamps[parent + 1] != 0
-            if not has_child or nodes.path[parent] != move:
-                steps.step(walk, parent, move)
+            move = branch.moves[parent, its_rank]
+            has_child = branch.cursor.top > parent and branch.stamps[parent + 1] != 0
+            if not has_child or branch.path[parent] != move:
+                steps.make_child(walk, parent, move)
             if parent == node.depth - 1:
                 return
-            self.set_label(nodes, parent + 1, its_label)
+            self.set_label(branch, parent + 1, its_label)
 
 
-def new_lineage(nodes: Nodes) -> Lineage:
-    return Lineage(np.zeros((SIZE, 2), np.int64), np.zeros((len(nodes.stamps), 2), np.int64))
+def new_lineage(branch: Branch) -> Lineage:
+    return Lineage(np.zeros((SIZE, 2), np.int64), np.zeros((len(branch.stamps), 2), np.int64))

@@ -18,8 +18,10 @@ TOO_DEEP = (
     "place: unlike a plain problem's, it does not return a new one"
 )
 MAX_BYTES = 8 * 2**30
-ENDLESS = 500_000  # moves that a plain problem's only playout may have, once the time is up
-TIME_IS_UP, LEAVE_AT_ONCE = 1, 2  # the values of `Search.stop`, besides 0
+# The values of `Search.stop`, besides 0. After TIME_IS_UP, a plain problem that has no answer yet
+# may finish its playout, to a depth of ENDLESS. After LEAVE_AT_ONCE it may not.
+TIME_IS_UP, LEAVE_AT_ONCE = 1, 2
+ENDLESS = 500_000
 TALLY = np.dtype(
     [
         ("playouts", "i8"),  # begun, whether finished or abandoned
@@ -31,7 +33,7 @@ TALLY = np.dtype(
         ("best", "f8"),
         ("best_length", "i8"),  # of `Search.best_path`, or -1
         ("length", "i8"),  # of `Search.path`, when the last playout or search ended
-        ("in_step", "i8"),  # its first moves that `Nodes.path` shares, which need no copying
+        ("in_common", "i8"),  # how many leading moves `Search.path` and `Branch.path` surely share
         ("deepest", "i8"),
         ("seed", "i8"),  # of the random playouts
         ("draws", "i8"),
@@ -45,7 +47,7 @@ TALLY = np.dtype(
     ],
     align=True,
 )
-CURSOR = np.dtype([(name, "i8") for name in ("top", "seed", "stamp", "listed", "max_depth")])
+CURSOR = np.dtype([(name, "i8") for name in ("top", "seed", "stamp", "labels", "max_depth")])
 
 
 class Search(NamedTuple):
@@ -60,7 +62,7 @@ class Search(NamedTuple):
     tally: Any
 
 
-class Nodes(NamedTuple):
+class Branch(NamedTuple):
     """The nodes from the root to the latest one. The first four fields are as in `Search`."""
 
     states: Any
@@ -76,7 +78,7 @@ class OutOfBudget(BaseException):
 
 
 def new_rows(model: Any, fields: np.dtype) -> tuple[Any, ...]:
-    """States, moves, three rows of numbers, and a record."""
+    """The fields of `Search` or `Branch`: states, moves, three arrays of integers, and a record."""
     record = np.zeros(1, fields).view(np.recarray)[0]
     if not is_compiled(model):
         zeros = dict(zip(fields.names or (), record.item(), strict=True))
@@ -133,7 +135,7 @@ def compiled_copy(rows, to, source, at):  # type: ignore[no-untyped-def]
     return record if isinstance(rows.dtype, types.Record) else array
 
 
-def check_room(problem: Model, rows: Search | Nodes, depth: int, count: int) -> None:
+def check_room(problem: Model, rows: Search | Branch, depth: int, count: int) -> None:
     """Check that a compiled problem keeps to its sizes, or that a plain one's time is not up."""
     if is_compiled(problem):
         require_room(rows, depth, count)
@@ -156,7 +158,7 @@ def compiled_check_room(problem, rows, depth, count):  # type: ignore[no-untyped
 
 
 @inlined
-def require_room(rows: Search | Nodes, depth: int, count: int) -> None:
+def require_room(rows: Search | Branch, depth: int, count: int) -> None:
     if depth >= len(rows.states):
         raise InputError(TOO_DEEP)
     if not 0 <= count <= rows.moves.shape[1]:
@@ -164,7 +166,7 @@ def require_room(rows: Search | Nodes, depth: int, count: int) -> None:
 
 
 @inlined
-def expand(problem: Model, rows: Search | Nodes, depth: int) -> int:
+def expand(problem: Model, rows: Search | Branch, depth: int) -> int:
     """Sort the possible moves at `depth`, and count them: 0 in a terminal state."""
     count = problem.moves(rows.states[depth], rows.moves[depth])
     check_room(problem, rows, depth, count)
@@ -173,7 +175,7 @@ def expand(problem: Model, rows: Search | Nodes, depth: int) -> int:
 
 
 @inlined
-def descend(problem: Model, rows: Search | Nodes, depth: int, move: int) -> None:
+def descend(problem: Model, rows: Search | Branch, depth: int, move: int) -> None:
     """Put the state after the move at `depth + 1`."""
     check_room(problem, rows, depth + 1, 0)
     copy(rows.states, depth + 1, rows.states, depth)

@@ -17,7 +17,8 @@ from nsearch.engine.memory import copy
 from nsearch.engine.playouts import exact, note_score, playout
 from nsearch.errors import InputError
 
-# A node from `children` holds only its rank, and is made when it is used. Any other has this rank.
+# The `_rank` of a node that already has its row. In compiled code, `children` gives lazy nodes
+# instead, which hold their move's rank and get a row when they are used (see `lineage`).
 MADE = -1
 SAVED_BYTES = 256  # that a saved node takes besides its path and its state
 NO_WEIGHTS = np.zeros(0)
@@ -55,10 +56,10 @@ class Node:
 
     def _visit(self) -> None:
         """Make sure that the memory holds this node."""
-        nodes = self._walk.nodes
+        branch = self._walk.branch
         if self._rank != MADE:
             make_again(self._walk.lineage, self)
-        elif self.depth > nodes.cursor.top or nodes.stamps[self.depth] != self._stamp:
+        elif self.depth > branch.cursor.top or branch.stamps[self.depth] != self._stamp:
             raise InputError(STALE)
 
     @property
@@ -74,13 +75,14 @@ class Node:
     @property
     def max_depth(self) -> int:
         """The most moves that a path can have, if the problem says. Else a huge number."""
-        return int(self._walk.nodes.cursor.max_depth)
+        return int(self._walk.branch.cursor.max_depth)
 
     def child(self, rank: int) -> "Node":
-        """The node after that move, the favourite being 0. It lasts until the next such call."""
+        """The node after that move, the favourite being 0. This node's earlier child goes stale."""
         move = self.move(rank)
         steps.count_nodes(self._walk, 1)
-        return Node(self._walk, self.depth + 1, steps.step(self._walk, self.depth, move), MADE)
+        stamp = steps.make_child(self._walk, self.depth, move)
+        return Node(self._walk, self.depth + 1, stamp, MADE)
 
     def children(self) -> list["Node"]:
         """Every child, the favourite first. They last as long as this node."""
@@ -116,19 +118,19 @@ class Node:
     def problem(self) -> Any:
         """As a heuristic sees it, to read."""
         self._visit()
-        return self._walk.problem.nsearch_facts(self._walk.nodes.states[self.depth])[0]
+        return self._walk.problem.nsearch_facts(self._walk.branch.states[self.depth])[0]
 
     @property
     def state(self) -> Any:
         """As a heuristic sees it, to read."""
         self._visit()
-        return self._walk.problem.nsearch_facts(self._walk.nodes.states[self.depth])[1]
+        return self._walk.problem.nsearch_facts(self._walk.branch.states[self.depth])[1]
 
     @property
     def score(self) -> float:
-        """Reading a terminal node's makes it a candidate answer, as a playout would."""
+        """The state's score. Reading it at a terminal node records that path, as a playout does."""
         self._visit()
-        score = exact(self._walk.problem.score(self._walk.nodes.states[self.depth]))
+        score = exact(self._walk.problem.score(self._walk.branch.states[self.depth]))
         if self.terminal:
             steps.check_clock(self._walk)
             steps.end_here(self._walk, self.depth)
@@ -138,28 +140,28 @@ class Node:
     @property
     def bound(self) -> float:
         self._visit()
-        return float(self._walk.problem.bound(self._walk.nodes.states[self.depth]))
+        return float(self._walk.problem.bound(self._walk.branch.states[self.depth]))
 
     @property
     def guide(self) -> float:
         self._visit()
-        state, scratch = self._walk.nodes.states[self.depth], self._walk.search.moves[self.depth]
+        state, scratch = self._walk.branch.states[self.depth], self._walk.search.moves[self.depth]
         return float(self._walk.problem.guide(state, scratch))
 
     @property
     def key(self) -> Any:
         self._visit()
-        return max(np.int64(self._walk.problem.key(self._walk.nodes.states[self.depth])), -1)
+        return max(np.int64(self._walk.problem.key(self._walk.branch.states[self.depth])), -1)
 
     @property
     def resource(self) -> float:
         self._visit()
-        return float(self._walk.problem.resource(self._walk.nodes.states[self.depth]))
+        return float(self._walk.problem.resource(self._walk.branch.states[self.depth]))
 
     # Threads.
 
     def is_shared(self, level: int) -> bool:
-        """Whether a search at this level is one to `share`: one level under the top, if any."""
+        """Whether to call `share`: there are several threads, and `level` is one below the top."""
         return level == self._walk.search.tally.shared_level
 
     def share(self, level: int, floor: float = -math.inf) -> float:
@@ -177,12 +179,12 @@ class Node:
     def move(self, rank: int) -> int:
         if not 0 <= rank < self.width:
             raise InputError("a rank is out of range: expected 0 to `node.width - 1`")
-        return int(self._walk.nodes.moves[self.depth][rank])
+        return int(self._walk.branch.moves[self.depth][rank])
 
     def play(self, move: int) -> "Node":
         """The child after that move."""
         for rank in range(self.width):
-            if self._walk.nodes.moves[self.depth][rank] == move:
+            if self._walk.branch.moves[self.depth][rank] == move:
                 return self.child(rank)
         raise InputError("`node.play` was given a move that the node does not have")
 
@@ -190,7 +192,7 @@ class Node:
     def path(self) -> Any:
         """The moves from the root."""
         self._visit()
-        return first_of(self._walk.nodes.path, self.depth)
+        return first_of(self._walk.branch.path, self.depth)
 
     def end_here(self) -> None:
         """Make this node's path the last path, as the end of a search."""
@@ -207,7 +209,7 @@ class Node:
 
     def save(self) -> Saved:
         """A value that lasts, from which `restore` gives the node back."""
-        path, rows = self.path, self._walk.nodes.states
+        path, rows = self.path, self._walk.branch.states
         states = np.empty((1,) + rows.shape[1:], rows.dtype)
         copy(states, 0, rows, self.depth)
         return Saved(path, states, path.nbytes + states.nbytes + SAVED_BYTES)
@@ -216,7 +218,7 @@ class Node:
         """A saved node below this one. As with `child`, the earlier descendants are then stale."""
         self._visit()
         for depth in range(self.depth):
-            if depth >= len(saved.path) or saved.path[depth] != self._walk.nodes.path[depth]:
+            if depth >= len(saved.path) or saved.path[depth] != self._walk.branch.path[depth]:
                 raise InputError(NOT_BELOW)
         steps.check_clock(self._walk)
         if len(saved.path) == self.depth:
@@ -228,7 +230,7 @@ class Node:
 
     @property
     def random(self) -> Any:
-        """A generator that the search's seed has set. Numba's own is lent the state of Python's."""
+        """A random generator, seeded by the search. Compiled code draws the same numbers."""
         return random
 
     def new_weights(self) -> np.ndarray:
@@ -237,7 +239,7 @@ class Node:
 
     def code(self, rank: int) -> int:
         """The place of that move among the weights. Moves that are alike share one."""
-        move, state = self.move(rank), self._walk.nodes.states[self.depth]
+        move, state = self.move(rank), self._walk.branch.states[self.depth]
         return int(self._walk.policy.place_of(self._walk.problem, state, move, self.depth))
 
     def chances(self, weights: np.ndarray) -> np.ndarray:

@@ -67,7 +67,10 @@ def tell_score(listener: int, score: float) -> None:
 
 
 def exact(score: Any) -> float:
-    """The score as a float, which must hold it exactly, unless it is a penalty or infinity."""
+    """The score as a float. Raises if that rounds a positive integer other than `sys.maxsize`.
+
+    A huge negative score is taken for a penalty, and `sys.maxsize` for infinity.
+    """
     if (
         isinstance(score, Integral)
         and 0 < int(score) != sys.maxsize

@@ -7,20 +7,24 @@ import numpy as np
 
 from nsearch.compiling.bits import Integer, noise
 from nsearch.compiling.marks import inlined, is_ours
-from nsearch.engine.memory import Nodes, Search, check_room, new_buffer
+from nsearch.engine.memory import Branch, Search, check_room, new_buffer
 from nsearch.engine.playouts import count_playout, exact, note_score
 from nsearch.engine.steps import Walk
 from nsearch.errors import InputError
 from nsearch.problem import Model, State, as_written
 
-SHARED = 2**15  # places that codes of up to 32 bits are hashed to, and may share
+HASHED = 2**15  # places that codes of up to 32 bits are hashed to, and may share
 PROBES = 32
 CROWDED = "the problem has so many codes that some share a weight. Give it `max_codes`, a count"
 NOT_A_NUMBER = "a move's `prior` or weight is NaN or infinite: expected a number, or -inf"
 
 
 class Policy(NamedTuple):
-    """Where each move's weight is kept. After the shared places, a code owns each."""
+    """A hash table from a move's code to the index of its weight.
+
+    In the first `HASHED` places, codes that collide share a weight. The rest use linear probing,
+    so that each code gets a place of its own while there is room.
+    """
 
     owners: np.ndarray  # [place]: the code that has it
     taken: np.ndarray  # [place]
@@ -30,21 +34,21 @@ class Policy(NamedTuple):
     def place_of(self, problem: Model, state: State, move: int, depth: int) -> Integer:
         code = np.int64(problem.code(state, move, depth))
         if -(2**32) < code < 2**32 and not self.all_exact:
-            place = ((code & 0xFFFFFFFF) * 0x61C88647 >> 17) & (SHARED - 1)
+            place = ((code & 0xFFFFFFFF) * 0x61C88647 >> 17) & (HASHED - 1)
             self.taken[place] = True
             return place
-        home, last = noise(code, 0), len(self.owners) - SHARED - 1
+        home, last = noise(code, 0), len(self.owners) - HASHED - 1
         for probe in range(PROBES):
-            place = SHARED + (home + probe & last)
+            place = HASHED + (home + probe & last)
             if not self.taken[place] or self.owners[place] == code:
                 self.owners[place], self.taken[place] = code, True
                 return place
-        return SHARED + (home & last)  # it is crowded, so this code shares
+        return HASHED + (home & last)  # it is crowded, so this code shares
 
     def weigh(self, walk: Walk, depth: int, weights: np.ndarray, chances: np.ndarray) -> None:
         """Write the chance of each move of the node at `depth`."""
         check_weights(self, weights)
-        total = softmax(walk, walk.nodes, walk.nodes.states[depth], depth, weights)
+        total = softmax(walk, walk.branch, walk.branch.states[depth], depth, weights)
         for rank in range(len(chances)):
             chances[rank] = self.chances[rank] / total
 
@@ -97,12 +101,12 @@ class Policy(NamedTuple):
     def warnings(self, model: Any) -> list[str]:
         """What a user should hear once the search has ended."""
         is_users = not (self.all_exact or is_ours(type(as_written(model))))
-        return [CROWDED] if is_users and np.count_nonzero(self.taken) > SHARED // 2 else []
+        return [CROWDED] if is_users and np.count_nonzero(self.taken) > HASHED // 2 else []
 
 
 def new_policy(model: Any) -> Policy:
     expected = int(getattr(model, "max_codes", 0))
-    size = SHARED + max(SHARED, 2 ** (2 * expected).bit_length())
+    size = HASHED + max(HASHED, 2 ** (2 * expected).bit_length())
     owners, taken = np.zeros(size, np.int64), np.zeros(size, np.bool_)
     return Policy(owners, taken, expected > 0, new_buffer(model, np.float64))
 
@@ -114,7 +118,7 @@ def check_weights(policy: Policy, weights: np.ndarray) -> None:
 
 
 @inlined
-def softmax(walk: Walk, rows: Search | Nodes, state: State, depth: int, weights: Any) -> float:
+def softmax(walk: Walk, rows: Search | Branch, state: State, depth: int, weights: Any) -> float:
     """Weigh the moves at `depth` by `weights`, if any, and by the heuristic. Returns the sum."""
     problem, policy, bias = walk.problem, walk.policy, walk.search.tally.bias
     chances, highest, total = policy.chances, -math.inf, 0.0

@@ -15,7 +15,7 @@ import numpy as np
 from nsearch.engine import steps
 from nsearch.engine.compiled_node import entry_of
 from nsearch.engine.node import MADE, NOT_BELOW, SAVED_BYTES, STALE, Node, Saved
-from nsearch.engine.run import Path, listed
+from nsearch.engine.run import Path, as_path
 from nsearch.errors import InputError
 
 
@@ -35,7 +35,7 @@ class SavedInPython(Saved):
 class Assignable:
     """A property that gives way to a value of the user's, as in ``child.score = child.playout()``.
 
-    Release 1.1 left these names free.
+    In release 1.1 a node had no such members, so a user's program may assign to them.
     """
 
     def __init__(self, read: Any) -> None:
@@ -75,7 +75,7 @@ class PythonNode(Node):
                 steps.put_back(self._walk, node._parent.depth, node._way.path, node._way.states)
                 line += [None] * (node.depth - node._parent.depth - 1)
             else:
-                self._walker.call(steps.step, node.depth - 1, node._way)
+                self._walker.call(steps.make_child, node.depth - 1, node._way)
             line.append(node)
 
     def _descend(self, depth: int, way: Any) -> Node:
@@ -93,11 +93,11 @@ class PythonNode(Node):
     def children(self) -> list[Node]:
         steps.check_budget(self._walk)
         steps.count_nodes(self._walk, self.width)
-        moves = listed(self._walk.nodes.moves[self.depth], self.width)
+        moves = as_path(self._walk.branch.moves[self.depth], self.width)
         return [PythonNode(self._walker, self.depth + 1, self, move) for move in moves]
 
     def save(self) -> Saved:
-        path, state = self.path, self._walk.nodes.states[self.depth].copy()
+        path, state = self.path, self._walk.branch.states[self.depth].copy()
         size = sum(map(sys.getsizeof, state)) if isinstance(state, list) else state.nbytes
         return SavedInPython(path, [state], 8 * self.depth + size + SAVED_BYTES)
 
@@ -109,16 +109,16 @@ class PythonNode(Node):
 
     @property
     def path(self) -> Path:
-        return listed(super().path, self.depth)
+        return as_path(super().path, self.depth)
 
     problem = Assignable(vars(Node)["problem"].fget)
     max_depth = Assignable(vars(Node)["max_depth"].fget)
 
     @Assignable
     def state(self) -> Any:
-        """That of a copy, since it may outlive the node's row."""
+        """A view of a copy of the state, since the node's row may be overwritten."""
         self._visit()
-        return self._walk.problem.nsearch_facts(self._walk.nodes.states[self.depth].copy())[1]
+        return self._walk.problem.nsearch_facts(self._walk.branch.states[self.depth].copy())[1]
 
     @property
     def random(self) -> Any:
@@ -143,7 +143,7 @@ class PythonNode(Node):
     @property
     def width(self) -> int:
         self._visit()
-        count = self._walk.nodes.counts[self.depth]
+        count = self._walk.branch.counts[self.depth]
         return int(self._walker.call(steps.width, self.depth) if count == steps.UNKNOWN else count)
 
     @Assignable

@@ -228,14 +228,14 @@ def form_of(argument: Any) -> Any:
     return type(argument)
 
 
-def listed(moves: Any, length: int) -> Path:
+def as_path(moves: Any, length: int) -> Path:
     if isinstance(moves, np.ndarray):
         return tuple(moves[: max(length, 0)].tolist())
     return tuple(int(moves[depth]) for depth in range(length))
 
 
 def best_of(search: Search) -> Found:
-    return Found(float(search.tally.best), listed(search.best_path, search.tally.best_length))
+    return Found(float(search.tally.best), as_path(search.best_path, search.tally.best_length))
 
 
 def folds_of(model: Any) -> int:

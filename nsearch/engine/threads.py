@@ -26,7 +26,7 @@ import numpy as np
 from nsearch.engine.deep_thread import RECURSION_LIMIT, with_deep_stack
 from nsearch.engine.memory import out_of_budget
 from nsearch.engine.playouts import note_score
-from nsearch.engine.run import Clock, Found, Path, Run, best_of, folds_of, listed
+from nsearch.engine.run import Clock, Found, Path, Run, as_path, best_of, folds_of
 from nsearch.engine.scratch import with_own_scratch
 from nsearch.engine.steps import width
 from nsearch.engine.walker import Walker, signature_of
@@ -55,7 +55,7 @@ class Worker:
     def __init__(self, run: Run, model: Any, function: Any, parameters: Any, seed: int) -> None:
         run, model = replace(run), with_own_scratch(model)
         self.walker = Walker(run, model, run.workspace(model), function, parameters)
-        self.walker.walk.nodes.cursor.seed = seed
+        self.walker.walk.branch.cursor.seed = seed
         self.tally = self.walker.walk.search.tally
         self.tally.listener = 0  # the run hears of a score when it is adopted
         self.takes_floor = "floor" in signature_of(function).parameters
@@ -73,31 +73,35 @@ class Worker:
         playouts, nodes = int(tally.playouts) + run.playouts, int(tally.nodes) + run.nodes
         counts = playouts, int(tally.steps) + run.steps, nodes, int(tally.deepest)
         tally.playouts = tally.nodes = 0  # the report has them now
-        outcome = floor, score, listed(search.path, tally.length), best_of(search)
+        outcome = floor, score, as_path(search.path, tally.length), best_of(search)
         cut_short = bool(tally.over and tally.best < tally.goal)
         return Report(*outcome, cut_short, *counts, folds_of(walker.model) - folds)
 
 
 class Threads:
-    """An algorithm that `starts_deep` is expected to back up, as LDS does, and else to go down."""
+    """Serves `node.share` from a pool, which runs sub-searches before they are asked for.
+
+    `starts_deep` says that the first request came from below the root's children. The pool then
+    guesses that the algorithm will backtrack, as LDS does, and otherwise that it will descend.
+    """
 
     def __init__(self, walker: Walker, level: int, starts_deep: bool) -> None:
         self.walker, self.level = walker, level
         self.run, self.search = walker.run, walker.walk.search
         self.guess = self.up_the_path if starts_deep else self.down_the_line
-        alone = replace(self.run, threads=1, best=None, history=[], active=[], helpers=[])
-        seed = int(walker.walk.nodes.cursor.seed)
+        self.alone = replace(self.run, threads=1, best=None, history=[], active=[], helpers=[])
+        seed = int(walker.walk.branch.cursor.seed)
         self.job = (walker.model, walker.function, walker.parameters, seed)
-        self.settings, self.stack = alone, ExitStack()
-        self.own = Worker(alone, *self.job)
+        self.stack = ExitStack()
+        self.own = Worker(self.alone, *self.job)
         self.pending: dict[Future[Report], tuple[Path, int]] = {}  # each with its stop flag
         self.reports: dict[Path, Report] = {}
         self.taken: set[Path] = set()
         self.line = Found(-math.inf, ())  # the best sub-search's last path
         self.pool: Any = None
         if self.is_worth_a_pool():
-            self.start_threads() if walker.is_compiled else self.start_processes()
-            self.scout = Worker(alone, *self.job).walker  # it lists the moves for the guesses
+            self.start_threads() if walker.runs_compiled else self.start_processes()
+            self.scout = Worker(self.alone, *self.job).walker  # it lists the moves for the guesses
             self.moves: dict[Path, Path] = {}
         else:
             self.search.tally.shared_level = -1
@@ -105,7 +109,7 @@ class Threads:
     def is_worth_a_pool(self) -> bool:
         """By a trial of the longest sub-search, which is not kept or counted."""
         stop = np.zeros(1, np.uint8)
-        enough = WORTH_A_THREAD if self.walker.is_compiled else WORTH_A_PROCESS
+        enough = WORTH_A_THREAD if self.walker.runs_compiled else WORTH_A_PROCESS
         alarm, began = threading.Timer(enough, stop.fill, [1]), time.perf_counter()
         alarm.start()
         try:
@@ -117,7 +121,7 @@ class Threads:
     def start_threads(self) -> None:
         count = self.run.threads
         self.flags = np.zeros(8 * count, np.uint8)
-        arguments = (self.flags, self.run.helpers, self.settings, *self.job)
+        arguments = (self.flags, self.run.helpers, self.alone, *self.job)
         self.pool = self.stack.enter_context(ThreadPoolExecutor(count, "", set_up, arguments))
         all_started = threading.Barrier(count)
         for _ in range(count):
@@ -130,10 +134,10 @@ class Threads:
         folder = self.stack.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True))
         file = os.path.join(folder, "flags")
         self.flags = np.memmap(file, np.uint8, "w+", shape=8 * count)
-        settings = replace(self.settings, kernels={}, clock=Clock())
+        portable = replace(self.alone, kernels={}, clock=Clock())
         with run.paused():
             self.pool = loky.ProcessPoolExecutor(
-                count, initializer=set_up_process, initargs=(os.getpid(), file, settings, *self.job)
+                count, initializer=set_up_process, initargs=(os.getpid(), file, portable, *self.job)
             )
             self.stack.callback(self.pool.shutdown, kill_workers=True)
             shield_from_ctrl_c()
@@ -208,9 +212,8 @@ class Threads:
         return report
 
     def adopt(self, found: Found) -> None:
-        if found.path and (
-            found.score > self.search.tally.best or self.search.tally.best_length < 0
-        ):
+        tally = self.search.tally
+        if found.path and (found.score > tally.best or tally.best_length < 0):
             self.walker.retrace(found.path)
             note_score(self.search, found.score)
 
@@ -220,7 +223,7 @@ class Threads:
         if path not in self.moves:
             self.scout.stand_at(path)
             count = self.scout.call(width, len(path))
-            self.moves[path] = listed(self.scout.walk.nodes.moves[len(path)], count)
+            self.moves[path] = as_path(self.scout.walk.branch.moves[len(path)], count)
         return self.moves[path]
 
     def up_the_path(self, asked: Path) -> Iterator[Path]:

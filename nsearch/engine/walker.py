@@ -10,11 +10,11 @@ from typing import Any
 from nsearch.compiling.callbacks import listen
 from nsearch.compiling.marks import is_compiled, is_ours
 from nsearch.compiling.numba_private import lent_generator
-from nsearch.compiling.user_code import Stamp
+from nsearch.compiling.user_code import CodeHash
 from nsearch.engine import steps
 from nsearch.engine.compiled_node import entry_of
-from nsearch.engine.memory import CURSOR, Nodes, OutOfBudget, Search, new_rows
-from nsearch.engine.run import NO_LIMIT, Path, Run, form_of, listed
+from nsearch.engine.memory import CURSOR, Branch, OutOfBudget, Search, new_rows
+from nsearch.engine.run import NO_LIMIT, Path, Run, as_path, form_of
 from nsearch.problem import as_written
 
 WORTH_STARTING_PROCESSES = 1.0  # seconds of search
@@ -26,12 +26,12 @@ class Walker:
     ) -> None:
         self.run, self.model, self.function, self.parameters = run, model, function, parameters
         self.has_kernels = run.compiles(model)
-        self.is_compiled = self.compiles(function)
-        nodes = Nodes(*new_rows(model, CURSOR))
-        nodes.states[0], nodes.cursor.seed = model.start(), -1
+        self.runs_compiled = self.compiles(function)
+        branch = Branch(*new_rows(model, CURSOR))
+        branch.states[0], branch.cursor.seed = model.start(), -1
         height = getattr(as_written(model), "max_depth", None)
-        nodes.cursor.max_depth = height if isinstance(height, Integral) else NO_LIMIT
-        self.walk = steps.Walk(model, nodes, search, listen(self))
+        branch.cursor.max_depth = height if isinstance(height, Integral) else NO_LIMIT
+        self.walk = steps.Walk(model, branch, search, listen(self))
         self.prefix: Path = ()
         self.error: BaseException | None = None  # from a callback
         self.threads: Any = None
@@ -46,7 +46,7 @@ class Walker:
         return self.has_kernels and is_compiled(function) and is_allowed
 
     def equip(self) -> None:
-        """Give the walk its optional parts. Ours gets only those that its code names."""
+        """Fill the walk's optional fields. A built-in algorithm gets only those that it uses."""
 
         def may_use(*members: str) -> bool:
             return not (is_ours(self.function) and names_of(self.function).isdisjoint(members))
@@ -61,20 +61,20 @@ class Walker:
 
             self.inner = Inner(self)
             self.walk = self.walk._replace(inner=self.inner.walk)
-        if may_use("children") and self.is_compiled:
+        if may_use("children") and self.runs_compiled:
             from nsearch.engine.lineage import new_lineage
 
-            self.walk = self.walk._replace(lineage=new_lineage(self.walk.nodes))
+            self.walk = self.walk._replace(lineage=new_lineage(self.walk.branch))
 
     def stand_at(self, prefix: Path) -> None:
-        """Make the node after these moves the root. The states above the last root still stand."""
+        """Make the node after these moves the root. Moves shared with the old prefix are kept."""
         kept = 0
         while kept < min(len(prefix), len(self.prefix)) and prefix[kept] == self.prefix[kept]:
             kept += 1
         for depth in range(kept, len(prefix)):
-            self.call(steps.step, depth, prefix[depth])
-        self.prefix, nodes, depth = prefix, self.walk.nodes, len(prefix)
-        nodes.counts[depth], nodes.stamps[depth], nodes.cursor.top = steps.UNKNOWN, 0, depth
+            self.call(steps.make_child, depth, prefix[depth])
+        self.prefix, branch, depth = prefix, self.walk.branch, len(prefix)
+        branch.counts[depth], branch.stamps[depth], branch.cursor.top = steps.UNKNOWN, 0, depth
 
     def launch(self, level: int, **changes: Any) -> Any:
         """What the algorithm returns at the root, or -inf if the budget stops it."""
@@ -117,7 +117,7 @@ class Walker:
         return self.kernels[key](self.walk, *arguments)
 
     def answer(self, request: Any, *arguments: Any) -> float:
-        """For a callback. An error cannot pass through C, so it stops the search and waits."""
+        """Run a callback. An error cannot pass through C, so it is kept for `launch` to raise."""
         try:
             return request(*arguments)
         except BaseException as error:
@@ -133,19 +133,19 @@ class Walker:
 
         starts_deep = depth > len(self.prefix) + 1
         self.threads = self.threads or Threads(self, level, starts_deep)
-        return self.threads.fetch(listed(self.walk.nodes.path, depth), level, floor)
+        return self.threads.fetch(as_path(self.walk.branch.path, depth), level, floor)
 
     def retrace(self, path: Path) -> None:
         """Make this the last path."""
         search = self.walk.search
         for depth, move in enumerate(path):
             search.path[depth] = move
-        search.tally.length, search.tally.in_step = len(path), 0
+        search.tally.length, search.tally.in_common = len(path), 0
 
 
 @lru_cache(maxsize=64)
 def names_of(function: Callable[..., Any]) -> set[str]:
-    return Stamp(function).names
+    return CodeHash(function).names
 
 
 @lru_cache(maxsize=64)

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from tqdm import tqdm
 
+from nsearch.engine.run import NO_LIMIT
 from nsearch.errors import InputError, SolutionError
 from nsearch.experiments.records import compute
 from nsearch.experiments.spec import Placed, Record, Spec, describe, ran_out_of_time, was_a_race
@@ -46,9 +47,9 @@ def replay(record: Record, compile: bool = True) -> Record:
         raise InputError(f"{describe(record)} {why}")
     # A timed run that finished needs a budget still, or it would get the default level.
     if record["status"] != "timeout":
-        again = rerun(record, 2**62, compile)
+        again = rerun(record, NO_LIMIT, compile)
     elif record.get("max_nodes") and not ran_out_of_time(record):
-        again = rerun(record, record["max_playouts"] or 2**62, compile)
+        again = rerun(record, record["max_playouts"] or NO_LIMIT, compile)
     else:
         again = rerun(record, record["playouts"], compile)
     if again["status"] == "interrupted":
@@ -80,7 +81,7 @@ def replay_named(path: Path, name: str) -> Iterator[str]:
             records = dict(records_in(file))
             ready, notes = replayable(records)
             yield from notes
-            yield from tally(records, ready)
+            yield from replay_all(records, ready)
             return
     record = find(name, dict(records_in(path)))
     again = replay(record)
@@ -105,7 +106,7 @@ def sample(path: Path, seconds: float, seed: int | None) -> Iterator[str]:
     for place in chance.sample(short, len(short)):
         files[file_of(place)].append(place)
     turns = zip_longest(*chance.sample(list(files.values()), len(files)))
-    yield from tally(records, [place for turn in turns for place in turn if place], seconds)
+    yield from replay_all(records, [place for turn in turns for place in turn if place], seconds)
 
 
 def replayable(records: Placed) -> tuple[list[str], list[str]]:
@@ -116,7 +117,7 @@ def replayable(records: Placed) -> tuple[list[str], list[str]]:
     return list(ready), notes
 
 
-def tally(records: Placed, drawn: list[str], seconds: float = math.inf) -> Iterator[str]:
+def replay_all(records: Placed, drawn: list[str], seconds: float = math.inf) -> Iterator[str]:
     """Replay those drawn until the time is up, and count them by file. Raises if any disagrees."""
     tried, agreed = Counter[str](), Counter[str]()
     faults = []

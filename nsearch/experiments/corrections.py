@@ -4,14 +4,16 @@ import numpy as np
 
 from nsearch import datasets
 from nsearch.compiling.marks import is_compiled
+from nsearch.engine.memory import new_buffer
 from nsearch.experiments.spec import Record, Spec
 from nsearch.problem import Model
 
 
 def missed_a_deadline_by_rounding(spec: Spec, record: Record) -> bool:
-    """Both releases could count an arrival as late that was exactly on time.
+    """Whether release 1.0 or 1.1 counted an arrival as late that was exactly on time.
 
-    For a user's file the mended deadlines are other data, so those runs are not even found.
+    Only benchmarks need this test. The fix changes the hash of a user's file's data, so its old
+    records no longer match.
     """
     if spec.problem != "tsptw" or not spec.files or datasets.missing(spec.files):
         return False
@@ -21,7 +23,7 @@ def missed_a_deadline_by_rounding(spec: Spec, record: Record) -> bool:
 
 def was_corrected(spec: Spec) -> bool:
     """Whether release 1.0 was wrong about it."""
-    if spec.problem in ("snake", "graeco-latin") or spec.files:
+    if spec.files:
         return False
     instance = spec.load()
     if instance.check:
@@ -32,10 +34,10 @@ def was_corrected(spec: Spec) -> bool:
 
 
 def has_wide_codes(model: Model) -> bool:
-    """On the heuristic's own path. A compiled problem's were cut to 32 bits."""
+    """Whether a move code along the heuristic's path exceeds 32 bits, where 1.0 truncated it."""
     if not is_compiled(model):
         return False
-    state, moves = model.start(), np.zeros(model.max_moves + 1, np.int64)  # type: ignore
+    state, moves = model.start(), new_buffer(model)
     with np.errstate(over="ignore"):
         for depth in range(model.max_depth):  # type: ignore[attr-defined]
             if not (count := model.moves(state, moves)):

@@ -1,6 +1,5 @@
 """Runs as a pandas DataFrame."""
 
-import inspect
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -10,7 +9,7 @@ import pandas as pd
 
 from nsearch import problems
 from nsearch.engine.run import Point
-from nsearch.errors import Interrupted, each_notice_once, unknown
+from nsearch.errors import Interrupted, each_notice_once
 from nsearch.experiments import records
 from nsearch.experiments.grids import specs
 from nsearch.experiments.spec import Record
@@ -51,11 +50,7 @@ def grid(
     `store` folder, runs are saved there as they end and are not repeated.
     An interrupt returns the runs that have ended.
     """
-    if problems.is_built_in(problem):
-        known = [*problems.module_of(problem).OPTIONS, *inspect.signature(grid).parameters]
-        known.remove("options")
-        for name in options.keys() - known:
-            raise unknown(f"argument for {problem}:", name, known)
+    problems.check_arguments(grid, problem, options)
     axes = (algorithms, levels, seeds, time_limit, max_playouts, threads, bias, shortcuts)
     if problems.takes(problem, "parameters") and parameters is not None:
         options["parameters"], parameters = parameters, None

@@ -35,7 +35,7 @@ class BrokenRecordError(InputError):
 
 
 def compute(spec: Spec, progress: bool | None = False, compile: bool = True) -> Record:
-    """Run the search. On one thread it is timed in CPU seconds, which other jobs cannot eat."""
+    """Run the search. Built-in code on one thread is timed in CPU seconds: see `execute`."""
     result = execute(spec.load(), spec.settings, compile, progress, cpu_time=True)
     found = result.as_dict()
     every = len(result.history) // MAX_POINTS + 1

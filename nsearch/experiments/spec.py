@@ -79,7 +79,10 @@ class Spec:
 
     @cached_property
     def key(self) -> str:
-        """The cell as a store knows it, where ``module:name`` and its object are one."""
+        """The hash under which a store files the run. For built-in code it equals `cell`.
+
+        For a user's, it hashes the options' full values, and ``module:name`` counts as its object.
+        """
         if not self.source.own:
             return self.cell
         options = dict(self.options)

@@ -14,12 +14,7 @@ from nsearch.errors import StoreError, notice
 from nsearch.experiments.code.released import edited_after
 from nsearch.experiments.code.source import digest
 from nsearch.experiments.corrections import missed_a_deadline_by_rounding, was_corrected
-from nsearch.experiments.records import (
-    BrokenRecordError,
-    compute,
-    decode,
-    encode,
-)
+from nsearch.experiments.records import BrokenRecordError, compute, decode, encode
 from nsearch.experiments.spec import Record, Spec, cell_of, ran_out_of_time, reach
 from nsearch.files import write_atomically
 
@@ -151,9 +146,10 @@ class Store:
 
 
 def holds(home: Path, spec: Spec, release: str) -> bool:
-    """Whether what the release did not watch of a user's code is as it was, as far as is known.
+    """Whether the runs that an older release stored in `home` still match the user's code.
 
-    The first use of the folder notes today's hash there, which tells from then on.
+    That release hashed only part of the code. So the first call writes today's full hash into the
+    folder, and later calls compare with it. For 1.0, that first call also checks the files' dates.
     """
     if not spec.source.own:
         return True

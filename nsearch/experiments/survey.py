@@ -11,7 +11,7 @@ from nsearch import problems
 from nsearch.algorithms import built_in
 from nsearch.engine.launch import first_playout
 from nsearch.engine.memory import expand
-from nsearch.engine.run import Algorithm, Found, Path, Run, listed
+from nsearch.engine.run import Algorithm, Found, Path, Run, as_path
 from nsearch.solving import methods
 from nsearch.solving.moves import moves_of
 from nsearch.solving.settings import Settings
@@ -71,8 +71,8 @@ def trace(problem: Any, instance: Any, algorithm: Any, level: int, **options: An
     """A row for each step of an algorithm's answer: its `move`, that move's `rank` among `width`,
     and the score of a `playout` after it. A rank above 0 is a discrepancy.
     """
-    run, model, search = prepared(problem, instance, Settings(algorithm, level), options)
-    path, rows = search(run, model, level).path, []
+    run, model, method = prepared(problem, instance, Settings(algorithm, level), options)
+    path, rows = method(run, model, level).path, []
     for depth, shown in enumerate(moves_of(model, path)):
         moves = moves_at(run, model, path[:depth])
         playout = ask(first_playout, run, model, path[: depth + 1]).score
@@ -87,11 +87,11 @@ def prepared(problem: Any, instance: Any, settings: Settings, options: Any) -> t
     return run, model, methods.find(settings.algorithm, {})
 
 
-def ask(search: Algorithm, run: Run, *arguments: Any) -> Found:
+def ask(method: Algorithm, run: Run, *arguments: Any) -> Found:
     run.best, run.solved = None, False  # each question stands alone
-    return search(run, *arguments)
+    return method(run, *arguments)
 
 
 def moves_at(run: Run, model: Any, path: Path) -> Path:
     search = run.workspace(model, path)
-    return listed(search.moves[len(path)], expand(model, search, len(path)))
+    return as_path(search.moves[len(path)], expand(model, search, len(path)))

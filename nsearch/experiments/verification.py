@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from nsearch import algorithms, datasets, problems
+from nsearch.engine.memory import new_buffer
 from nsearch.errors import InputError, SolutionError
 from nsearch.experiments.records import decode
 from nsearch.experiments.spec import Placed, Record, Spec, benchmark_files, describe, is_settled
@@ -89,7 +90,8 @@ def check_discrepancies(record: Record) -> None:
     """A solution of LDS(k) leaves the heuristic at most k times."""
     is_path = record["problem"] in ("snake", "tsptw")  # a square does not show its moves' order
     is_lds = record["algorithm"] == "lds" and record["level"] is not None
-    if is_path and is_lds and record["seed"] is None:  # the thousands with seeds take a minute
+    # A seed reorders ties, so each of thousands of seeded records would need a model of its own.
+    if is_path and is_lds and record["seed"] is None:
         texts = (json.dumps(record["options"]), json.dumps(record["solution"]))
         count = discrepancies(record["problem"], record["instance"], *texts)
         if count > record["level"]:
@@ -103,7 +105,7 @@ def check_discrepancies(record: Record) -> None:
 def discrepancies(problem: str, instance: str, options: str, solution: str) -> int:
     """The steps of a snake or a tour that are not the heuristic's first choice."""
     model = loaded(problem, instance, options).model(None)
-    scratch = np.zeros(2 * model.max_moves + 1, np.int64)
+    scratch = new_buffer(model)
     state, count = model.start(), 0
     steps = json.loads(solution)[len(model.report(())) :]  # a snake's first vertex is no move
     with np.errstate(over="ignore"):  # bit tricks wrap around, as they do when compiled

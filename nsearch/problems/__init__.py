@@ -46,6 +46,14 @@ def takes(problem: Any, name: str, even_unnamed: bool = False) -> bool:
     return name in known or (even_unnamed and takes_any)
 
 
+def check_arguments(function: Any, problem: Any, options: dict[str, Any]) -> None:
+    """Refuse a name that is no option of a built-in problem. It may be a misspelt argument."""
+    if is_built_in(problem):
+        arguments = [name for name in inspect.signature(function).parameters if name != "options"]
+        for name in options:
+            one_of(f"argument for {problem}:", name, [*module_of(problem).OPTIONS, *arguments])
+
+
 def claim(problem: Any, options: dict[str, Any], **given: Any) -> dict[str, Any]:
     """Return the given arguments that are ours, and move those of a user's class to `options`.
 

@@ -142,17 +142,10 @@ def exploration(leaves: Leaves, visits: Visits) -> look.Figure:
         tree.axis("off")
         shades = [colour if leaf in seen else look.PALE for leaf in range(size)]
         bars.bar([leaf + 0.5 for leaf in range(size)], leaves, color=shades)
-        bars.plot(
-            found + 0.5, leaves[found] * 1.1, "v", color=look.INK, label="the leaf that it returns"
-        )
-        bars.plot(
-            leaves.index(best) + 0.5,
-            best * 1.27,
-            "*",
-            color=look.GREEN,
-            ms=10,
-            label="the best leaf",
-        )
+        above_found = found + 0.5, leaves[found] * 1.1
+        above_best = leaves.index(best) + 0.5, best * 1.27
+        bars.plot(*above_found, "v", color=look.INK, label="the leaf that it returns")
+        bars.plot(*above_best, "*", color=look.GREEN, ms=10, label="the best leaf")
         bars.set(xticks=[], xlabel="the leaves: in colour if visited", ylabel="score")
         name = look.name(algorithm, level)
         look.title(tree, f"{name} reaches {leaves[found]:.2f} of {best:.2f}. Playouts: {len(seen)}")

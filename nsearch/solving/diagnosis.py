@@ -129,11 +129,8 @@ class Descent:
                     answer = method(*arguments)
                 except IndexError as error:
                     raise self.fault(f"`{name}` uses an index out of bounds ({error})") from error
-                if (
-                    name in ("prior", "resource")
-                    and isinstance(answer, Real)
-                    and math.isnan(answer)
-                ):
+                is_nan = isinstance(answer, Real) and math.isnan(answer)
+                if is_nan and name in ("prior", "resource"):  # a guide may be
                     raise self.fault(f"the `{name}` is NaN")
 
     def score(self, state: Any) -> float:

@@ -70,7 +70,7 @@ def check_parameter(algorithm: str, parameter: inspect.Parameter, value: Any) ->
 
 
 def strategies_of(problem: Any) -> tuple[str, ...]:
-    """The problem's own methods, the first one first. Each is in `beyond/PROBLEM/METHOD.py`."""
+    """The problem's own methods, the oldest first. Each is in `beyond/PROBLEM/METHOD.py`."""
     name = problem.problem if isinstance(problem, Instance) else problem
     is_ours = isinstance(name, str) and name in problems.NAMES
     return getattr(problems.module_of(name), "METHODS", ()) if is_ours else ()

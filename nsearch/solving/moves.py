@@ -7,7 +7,7 @@ import numpy as np
 
 from nsearch.compiling.marks import is_compiled
 from nsearch.engine.memory import new_buffer
-from nsearch.engine.run import Path, listed
+from nsearch.engine.run import Path, as_path
 from nsearch.errors import InputError
 
 
@@ -29,7 +29,7 @@ def path_of(model: Any, moves: Any) -> Path:
         raise InputError(f"start is {moves!r}, expected a list of moves")
     state, buffer, path = model.start(), new_buffer(model), []
     for number, move in enumerate(moves, 1):
-        legal = listed(buffer, model.moves(state, buffer))
+        legal = as_path(buffer, model.moves(state, buffer))
         shown = [model.nsearch_move(state, each) for each in legal]
         same = [each for each, seen in zip(legal, shown, strict=True) if np.all(seen == move)]
         if not same:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from nsearch.algorithms import WITHOUT_LEVELS
+from nsearch.engine.run import NO_LIMIT
 from nsearch.engine.steps import MAX_LEVEL
 from nsearch.errors import InputError, one_of, whole_number
 from nsearch.plugins import is_plugin
@@ -14,8 +15,8 @@ DEFAULT_SECONDS = 10.0
 BY_LEVEL = ("playout", "lds", "ns", "blend", "ilds", "dds", "climb")  # the others get those seconds
 RANGES = {
     "level": (0, MAX_LEVEL),
-    "max_playouts": (1, 2**62),
-    "max_nodes": (1, 2**62),
+    "max_playouts": (1, NO_LIMIT),
+    "max_nodes": (1, NO_LIMIT),
     "threads": (1, 256),
     "seed": (0, 2**32 - 1),
 }
@@ -41,9 +42,8 @@ class Settings:
         values = vars(self)
         for name, (low, high) in RANGES.items():
             if values[name] is not None or name == "threads":
-                values[name] = whole_number(
-                    f"the {name.replace('_', ' ')}", values[name], low, high
-                )
+                what = f"the {name.replace('_', ' ')}"
+                values[name] = whole_number(what, values[name], low, high)
         if self.time_limit is not None:
             if not 0 < (seconds := number(self.time_limit)) < math.inf:
                 raise InputError(f"the time limit is {self.time_limit}, expected seconds above 0")

@@ -16,9 +16,9 @@ from nsearch.compiling.numba_private import lent_generator
 from nsearch.engine.deep_thread import in_deep_thread
 from nsearch.engine.memory import LEAVE_AT_ONCE, TIME_IS_UP, OutOfBudget
 from nsearch.engine.run import NO_LIMIT, Run, raise_level
-from nsearch.errors import CompileError, InputError, Interrupted, notice, unknown
+from nsearch.errors import CompileError, InputError, Interrupted, notice
 from nsearch.problem import Instance, Model
-from nsearch.problems import claim, is_built_in, is_users, load, module_of, takes
+from nsearch.problems import check_arguments, claim, is_built_in, is_users, load, takes
 from nsearch.solving import interrupts, methods
 from nsearch.solving.conclusion import conclude
 from nsearch.solving.moves import path_of
@@ -67,11 +67,11 @@ def solve(
         Budgets. With no budget and no level, LDS, NS, their variants and your own run at level 1.
         The others run for 10 s.
     cpu_time
-        True counts CPU seconds, of which other work on the machine takes none.
+        True measures CPU seconds, so that other jobs do not use up the limit. It forces one thread.
     start
         Moves to play first, such as some of a result's `moves`. The search goes on from there.
     threads
-        For LDS, NS and the beam, whose answer it does not change. A counted budget implies one.
+        Speeds up LDS, NS and the beam, for the same answer. A budget in playouts or nodes gets one.
     seed
         Breaks ties at random, not in the paper's order, and seeds the random playouts.
     bias
@@ -89,17 +89,14 @@ def solve(
         built-in one's name, a function of ``(problem, state, move)``, or its ``module:name``.
     """
     # A user's class may have an argument with the name of one of these, and then it gets the value.
-    if parameters is not None and not is_built_in(problem) and takes(problem, "parameters"):
+    if parameters is not None and takes(problem, "parameters"):
         options["parameters"], parameters = parameters, None
     newer = claim(problem, options, max_nodes=max_nodes, cpu_time=cpu_time, start=start)
     if (start := newer.pop("start", None)) is not None and algorithm is None and level is None:
         algorithm = "ns"  # a problem's own methods do not walk its tree
     how = (time_limit, max_playouts, threads, seed, bias, shortcuts, parameters or {})
     settings = Settings(algorithm, level, *how, **newer)
-    if is_built_in(problem):
-        known = [*module_of(problem).OPTIONS, *vars(settings), "start", "compile", "progress"]
-        for name in options.keys() - known:
-            raise unknown(f"argument for {problem}:", name, known)
+    check_arguments(solve, problem, options)
     instances = load(problem, instance, **options)
     if len(instances) > 1:
         raise InputError(
@@ -122,8 +119,8 @@ def execute(
 ) -> Result:
     """Run one search, and return its checked result.
 
-    With `cpu_time`, the package's own code is timed in CPU seconds if it is on one thread. A user's
-    code may wait, which takes no CPU time, so there the settings must ask for it.
+    The argument `cpu_time` times a search in CPU seconds if it is all built in and on one thread.
+    A user's code may sleep or wait for I/O, so it gets that clock only from `settings.cpu_time`.
     """
     algorithm = settings.algorithm or methods.default(instance.problem, settings.max_playouts)
     parts = (instance.problem, algorithm, instance.heuristic or "")
@@ -201,7 +198,7 @@ def run_strategy(run: Run, instance: Instance, name: str, settings: Settings, st
 def run_algorithm(
     run: Run, instance: Instance, algorithm: Any, settings: Settings, start: Any
 ) -> None:
-    search = methods.find(algorithm, settings.parameters)
+    method = methods.find(algorithm, settings.parameters)
     run.clock.release()
     with nullcontext() if instance.building_is_search else run.paused():
         model = instance.model(run.seed)
@@ -215,9 +212,9 @@ def run_algorithm(
                 with run.paused():
                     compare_heuristic(run, model, instance.heuristic)
             if settings.level is None:
-                raise_level(run, search, model, prefix)
+                raise_level(run, method, model, prefix)
             else:
-                search(run, model, settings.level, prefix)
+                method(run, model, settings.level, prefix)
             return
         except CompileError as error:
             if not instance.may_run_as_python:

@@ -12,7 +12,7 @@ from helpers import SMALL, both_ways
 
 import nsearch
 from nsearch.compiling import kernels
-from nsearch.compiling.user_code import Stamp
+from nsearch.compiling.user_code import CodeHash
 from nsearch.engine.inner import InnerWalk
 from nsearch.problems.tree import tree
 
@@ -142,7 +142,7 @@ def test_a_private_method_and_that_of_a_global_see_a_changed_value(monkeypatch):
 
 
 def test_an_edit_to_an_algorithm_renews_a_kernel_that_searches_with_it():
-    assert {"nsearch.engine.inner", "nsearch.algorithms.ns"} <= Stamp(InnerWalk).modules
+    assert {"nsearch.engine.inner", "nsearch.algorithms.ns"} <= CodeHash(InnerWalk).modules
 
 
 SCRIPT = """

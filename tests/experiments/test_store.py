@@ -9,13 +9,14 @@ from datetime import datetime
 import pytest
 from click.testing import CliRunner
 from filelock import FileLock
-from helpers import ROOT
+from helpers import ROOT, SMALL
 
 import nsearch
 from nsearch.cli import main
 from nsearch.errors import InputError, SolutionError, StoreError
 from nsearch.experiments import audit, records, store, verification
 from nsearch.experiments.code.source import meaning
+from nsearch.experiments.corrections import was_corrected
 from nsearch.experiments.grids import specs
 from nsearch.experiments.runner import checked_runs
 from nsearch.experiments.store import Archive, Store
@@ -248,3 +249,8 @@ def test_a_run_that_another_has_in_hand_is_made_last_and_keeps_its_row(tmp_path,
     theirs.acquire()
     runs = nsearch.grid("snake", [3, 4], "lds", 1, store=tmp_path)
     assert (made, list(runs.instance)) == (["4", "3"], ["3", "4"])
+
+
+def test_a_heuristic_has_room_to_sort_when_a_run_is_judged_for_corrections():
+    (spec,) = specs(SMALL, None, "gnrpa", 1, heuristic=lambda problem, state, move: -move)
+    assert not was_corrected(spec)

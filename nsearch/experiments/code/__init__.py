@@ -24,7 +24,7 @@ class Code:
         self.own += [UsersCode(heuristic)] if problems.is_users(heuristic) else []
         self.edits = ours.edits(*self.names, *(name for own in self.own for name in own.imports))
         self.library = version("ViennaRNA") if problem == "rna" else ""
-        # Raising a problem's or an algorithm's number there retires all its stored runs.
+        # To retire the stored runs of a problem or an algorithm, raise its number in versions.json.
         self.corrections = {k: n for k, n in ours.VERSIONS["corrections"].items() if k in pair}
         texts = [own.text for own in self.own]
         self.text = digest(self.names, self.edits, self.corrections, self.library, texts)

@@ -9,10 +9,11 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from nsearch.compiling.user_code import with_inner
 from nsearch.experiments.code.ours import VERSIONS
 from nsearch.experiments.code.source import digest, meaning, without_docstrings
 from nsearch.experiments.code.users import UsersCode, file_of, files_beside, files_of
-from nsearch.experiments.code.values import names_in, with_inner
+from nsearch.experiments.code.values import operands
 
 
 def hashes_of_1_0(names: list[str], library: str, own: list[UsersCode]) -> list[str]:
@@ -64,7 +65,7 @@ def names_used(source: bytes) -> list[set[str]]:
     """The globals that its functions read, the attributes that they read, and what they write."""
     _, *functions = with_inner(compile(source, "", "exec"))
     kinds = ("LOAD_GLOBAL", "LOAD_ATTR", "STORE_GLOBAL")
-    return [{name for code in functions for name in names_in(code, kind)} for kind in kinds]
+    return [{name for code in functions for name in operands(code, kind)} for kind in kinds]
 
 
 def data_of(own: UsersCode) -> str:

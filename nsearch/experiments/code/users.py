@@ -17,8 +17,8 @@ from nsearch.experiments.code.source import digest, imported_names, meaning
 from nsearch.experiments.code.values import hash_of_values
 
 INSTALLED = [PACKAGE, *(Path(sysconfig.get_path(name)) for name in ("stdlib", "platstdlib"))]
-# A search may fill a cache or count its calls, and that is no edit. So the hash that searches
-# leave behind stands for the one that they began with.
+# From the hash of the user's values after a grid's searches to their hash before. A search may
+# fill a cache or count its calls, and that must not count as an edit.
 BEFORE_SEARCHES: dict[str, str] = {}
 
 

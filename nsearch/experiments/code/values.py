@@ -6,7 +6,6 @@ import hashlib
 import inspect
 import sys
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import suppress
 from functools import cache, cached_property, partial
 from pathlib import Path
 from types import CodeType, FunctionType
@@ -14,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from nsearch.compiling.user_code import body_of, enclosed, names_in, with_inner
 from nsearch.experiments.code.source import digest, meaning
 from nsearch.problem import Model
 
@@ -87,7 +87,8 @@ class Values:
             yield thing.fget if isinstance(thing, property) else thing.__func__
         elif isinstance(thing, cached_property):
             yield thing.func
-        elif type(thing) is partial:  # the next test would change its pickle: see `released`
+        # Before `getattr_static` below, which would change the pickle that `released` hashes.
+        elif type(thing) is partial:
             yield from (thing.func, thing.args, thing.keywords)
         elif wrapped := inspect.getattr_static(thing, "__wrapped__", None):  # as by Numba
             yield wrapped
@@ -110,18 +111,12 @@ class Values:
                 yield name, member
 
     def uses(self, function: FunctionType) -> Iterator[Any]:
-        self.names.update(*(code.co_names for code in with_inner(function.__code__)))
+        self.names |= names_in(function.__code__)
         yield identity_of(function.__code__)
-        yield self.read(function.__globals__, names_in(function.__code__, "LOAD_GLOBAL"))
+        yield self.read(function.__globals__, operands(function.__code__, "LOAD_GLOBAL"))
         yield function.__defaults__, function.__kwdefaults__
-        imported = sorted(names_in(function.__code__, "IMPORT_NAME"))
+        imported = sorted(operands(function.__code__, "IMPORT_NAME"))
         yield tuple(filter(self.is_users, map(sys.modules.get, imported)))
-
-
-def enclosed(function: FunctionType) -> Iterator[Any]:
-    for cell in function.__closure__ or ():
-        with suppress(ValueError):  # it is not set yet
-            yield cell.cell_contents
 
 
 def state_of(thing: Any) -> Iterator[Any]:
@@ -135,24 +130,10 @@ def state_of(thing: Any) -> Iterator[Any]:
         yield tuple(part) if isinstance(part, Iterator) else part
 
 
-def with_inner(code: CodeType) -> Iterator[CodeType]:
-    yield code
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from with_inner(constant)
-
-
-def names_in(code: CodeType, operation: str) -> set[str]:
+def operands(code: CodeType, operation: str) -> set[str]:
+    """The names on which the code does this operation of Python's bytecode."""
     steps = (step for each in with_inner(code) for step in dis.get_instructions(each))
     return {step.argval for step in steps if step.opname == operation}
-
-
-def body_of(code: CodeType) -> str:
-    parts = []
-    for each in with_inner(code):
-        literals = [value for value in each.co_consts if not isinstance(value, CodeType)]
-        parts.append((each.co_code, each.co_names, literals))
-    return digest(parts)
 
 
 def identity_of(code: CodeType) -> object:
