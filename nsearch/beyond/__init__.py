@@ -1,1 +1,1 @@
-"""Each problem's strongest methods, in files named for the problem and the method."""
+"""Each problem's own two methods: its default, and an older one for a budget in playouts."""

@@ -1,1 +1,1 @@
-"""The squares: `rotate` is the default method, and `redraw` the first one."""
+"""The squares: `rotate` is the default method, and `redraw` the older one."""

@@ -1,4 +1,4 @@
-"""A method for the squares: draw Latin squares until one of them has a mate."""
+"""The squares' older method: draw Latin squares until one of them has an orthogonal mate."""
 
 from dataclasses import replace
 from typing import Any
@@ -15,10 +15,10 @@ ONE_THREAD = replace(LDS, may_share=False)
 
 
 def redraw(run: Run, instance: Instance) -> None:
-    """Each square gets a complete LDS on its transversals.
+    """Search the transversals of each square with a complete LDS.
 
-    The model `cells` gets LDS at rising levels instead. It is used where the options ask for it,
-    and for an order whose transversals are too many to list, unless one playout solves that.
+    In two cases, run LDS at rising levels on the model `cells` instead: if the options ask for that
+    model, or if the order has too many transversals to list.
     """
     order, options = instance.subject, instance.options
     asks_for_cells = options["var"] != "deg" or options["sym"] or options["mac"]

@@ -3,11 +3,13 @@
 Write a cell as four numbers: its row, its column and its two symbols. In a Graeco-Latin square, any
 two of these four places show each pair of numbers exactly once.
 
-Split the order into a `cycle` of numbers that *turn* and a few *fixed* ones. Assume that a cell
-leads to another when 1 is added, modulo the cycle, to each of its numbers that turn. One *starter*
-cell then stands for `cycle` cells, which show, in two places, every pair with one difference. So it
-is enough to find starters that show each difference once in each two places (a quasi-difference
-matrix). Order 14 needs 18 starters, not 196 cells.
+Call the numbers below `cycle` *turning*, and the few others *fixed*. Take a cell, and add 1 modulo
+`cycle` to each of its turning numbers. The assumption is that this gives another cell of the
+square. One *starter* cell then stands for `cycle` cells.
+
+If a starter has 2 and 5 in two places, its cells show there every turning pair that differs by 3.
+So it is enough to find starters that show each difference once, in each pair of places. They form
+a quasi-difference matrix. Order 14 needs 18 starters, not 196 cells.
 
 That is an exact cover. The starters that have no fixed number are drawn at random. Those that have
 one are found depth first, and a search that takes long starts again. The cells whose numbers are
@@ -73,14 +75,14 @@ def rotate(run: Run, instance: Instance) -> None:
 
 
 def rotation(order: int) -> Rotation:
-    """The more numbers are fixed, the easier the search. There is room for a third of them."""
+    """The more numbers are fixed, the easier the search. At most a third of them can be."""
     fixed = order // 3
     fixed -= fixed in NO_SQUARE
     return Rotation(order - fixed, fixed)
 
 
 def fuller_squares(run: Run, model: Rotation) -> Iterator[list[Cell]]:
-    """Ever more cells that agree with each other, until the square is whole or the run is over."""
+    """Yield ever larger partial squares, until one is whole or the run is over."""
     cycle, corner = model.cycle, []
     smaller = [[(0, 0, 0, 0)]] if model.fixed == 1 else fuller_squares(run, rotation(model.fixed))
     for cells in smaller:
@@ -112,7 +114,7 @@ def turned(model: Rotation, starters: list[Cell]) -> list[Cell]:
 
 
 def differences(starter: Cell, cycle: int) -> list[int]:
-    """Those that it shows, each numbered by its two places and its value."""
+    """The differences that a starter shows. Each is one number, from its places and its value."""
     return [
         pair * cycle + (starter[second] - starter[first]) % cycle
         for pair, (first, second) in enumerate(PAIRS)
@@ -134,7 +136,7 @@ def dead_ends(run: Run, model: Rotation) -> Iterator[list[Cell]]:
             shown_by[difference] |= 1 << number
 
     def extend(chosen: list[Cell], fitting: int, missing: set[int]) -> Iterator[list[Cell]]:
-        """After the random draws, branch on the missing difference that the fewest can show."""
+        """After the random draws, branch on the missing difference with the fewest starters."""
         if len(chosen) < cycle - 2 * model.fixed:
             choices = members(fitting & ~with_fixed)
             choices = choices and [run.random.choice(choices)]

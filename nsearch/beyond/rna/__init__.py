@@ -1,1 +1,1 @@
-"""RNA: `learn` is the default method, and `repair` the first one."""
+"""RNA: `learn` is the default method, and `repair` the older one."""

@@ -1,14 +1,15 @@
 """RNA's default method: remember each way that a draft has misfolded, and steer clear of them all.
 
-A sequence is solved when no structure has less energy than the target. Finding the lowest one, a
-fold, is slow. Comparing the target with one known *rival* is far quicker. So:
+A *draft* is a candidate sequence. It is a solution when no structure has less energy than the
+target. Finding the lowest structure, a fold, is slow. Comparing the target with one known misfold,
+a *rival*, is far quicker. So:
 
 1. Change a few bases at a time, where a rival threatens most, and judge by the known rivals alone.
 2. When that looks better, or no known rival beats the target any more, fold the draft. Wherever
    the fold differs from the target, that part is a new rival (see `rivals`). Distant parts are
    separate rivals, so each is mended on its own.
 3. Keep the draft by Metropolis's rule on the *gap*, the target's energy minus the lowest.
-   A draft that is dropped has still taught its rivals.
+   The new rivals are remembered even if the draft is dropped.
 
 The drafts form a *chain*. One that stalls starts again, and keeps its rivals. Each thread has a
 chain of its own. Energies are in 0.01 kcal/mol.
@@ -48,9 +49,9 @@ TEMPERATURES = (12, 25)  # for the gap. Each start takes one of them
 WANDERING = 20  # the temperature for the threat of the known rivals
 PER_BASE = 2.5  # added to the gap for each base with the wrong partner
 FOCUS = 0.6  # the share of changes aimed at the worst rival, which many lesser ones would hide
-CHANGES = 6  # the most that a draft is away from the kept sequence
-TRIES = 0.0005  # times the squared length: the candidates that take about as long as a fold
-STALL = 1000  # folds without a gain, before the soonest of the fresh starts
+CHANGES = 6  # the most mutations between the kept sequence and a draft
+TRIES = 0.0005  # a fold takes about as long as trying TRIES * length ** 2 mutations
+STALL = 1000  # a chain starts again after this many folds without a gain, or a multiple of it
 UNKNOWN = 2**40
 LETTER_OF = np.array(list(BASES.encode()))
 TALLY = np.dtype([(name, np.int64) for name in ("seed", "draws", "tries", "folds", "gap", "wrong")])
@@ -60,10 +61,10 @@ class Chain(NamedTuple):
     rivals: Rivals
     strand: Any
     cells: Array
-    weights: Array  # at [position, 5 * its base + its partner's, or its own again]
-    kept: Draft
-    draft: Draft
-    trial: Draft
+    weights: Array  # [position, 5 * base + partner's base]. An unpaired base is its own partner
+    kept: Draft  # the last one that Metropolis's rule accepted
+    draft: Draft  # `kept` with a few mutations: the next one to be folded
+    trial: Draft  # `draft` with one more mutation
     folded: Array
     unique: bool
     tally: Any
@@ -118,16 +119,15 @@ class Learner:
             lowest, stalled = (gap, 0) if gap < lowest else (lowest, stalled + int(tally["folds"]))
 
     def examine(self, chain: Chain) -> None:
-        """Score the kept sequence if it is the best yet. A tie that spoils it is a rival too."""
+        """Score the kept sequence if its gap is the lowest yet."""
         design, tally = self.design, chain.tally
         chain.folded[:] = chain.rivals.target
         if tally["gap"] < self.lowest and not self.run.solved:
             letters = design.start()
             letters[: len(design.target)] = LETTER_OF[chain.kept.bases[1:-1]]
-            self.run.offer(
-                design, Found(self.score(design.folder, letters, True), path_to(design, letters))
-            )
-            if tally["gap"] == 0:
+            score = self.score(design.folder, letters, True)
+            self.run.offer(design, Found(score, path_to(design, letters)))
+            if tally["gap"] == 0:  # a structure may still tie with the target: make it a rival
                 chain.folded[1:-1] = design.folder.strand[0].partner[1 : len(design.target) + 1]
                 tally["gap"] = 1
             self.lowest = int(tally["gap"])
@@ -157,95 +157,95 @@ def new_chain(run: Run, design: Design) -> Chain:
     )
 
 
-def advance(w: Chain, temperature: int, goal: int, budget: int) -> None:
-    """One turn, of a few hundredths of a second or until the gap is under `goal`."""
-    tally, target = w.tally, w.rivals.target
+def advance(chain: Chain, temperature: int, goal: int, budget: int) -> None:
+    """Run the chain for a few hundredths of a second, or until the gap is under `goal`."""
+    tally, target = chain.tally, chain.rivals.target
     tally["tries"] = tally["folds"] = 0
-    copy(w.draft.whole, w.trial.whole)
-    copy(w.kept.bases, w.trial.bases)  # which is new after a fresh start
-    rate(w.rivals, w.trial, w.draft, math.inf)
-    copy(w.trial.whole, w.kept.whole)
-    copy(w.trial.whole, w.draft.whole)
-    remember(w.rivals, w.folded, w.kept, w.draft)  # the tie that `examine` found, if any
+    copy(chain.draft.whole, chain.trial.whole)
+    copy(chain.kept.bases, chain.trial.bases)  # which is new after a fresh start
+    rate(chain.rivals, chain.trial, chain.draft, math.inf)
+    copy(chain.trial.whole, chain.kept.whole)
+    copy(chain.trial.whole, chain.draft.whole)
+    remember(chain.rivals, chain.folded, chain.kept, chain.draft)  # any tie that `examine` found
     for _ in range(1 + 10**7 // (len(target) + 30) ** 2):
-        propose(w, budget)
+        propose(chain, budget)
         for at in range(1, len(target) - 1):
-            w.strand.bases[at] = w.draft.bases[at]
-        gap, wrong = -fold_strand(w.rivals.energies, w.strand, w.cells), 0
+            chain.strand.bases[at] = chain.draft.bases[at]
+        gap, wrong = -fold_strand(chain.rivals.energies, chain.strand, chain.cells), 0
         tally["folds"] += 1
         for at in range(1, len(target) - 1):
-            w.folded[at] = w.strand.partner[at]
-            wrong += w.folded[at] != target[at]
-        for energy in w.draft.loops:
+            chain.folded[at] = chain.strand.partner[at]
+            wrong += chain.folded[at] != target[at]
+        for energy in chain.draft.loops:
             gap += energy
-        remember(w.rivals, w.folded, w.kept, w.draft)
-        # A tie that the target loses is no solution. Nor is any tie, if it must be unique.
+        remember(chain.rivals, chain.folded, chain.kept, chain.draft)
+        # A tie is no solution if the fold picks the other structure, or the target must be unique.
         gap = max(gap, 1 if wrong else 0)
-        for lead in w.draft.leads:
-            gap = max(gap, 1 if w.unique and lead == 0 else 0)
+        for lead in chain.draft.leads:
+            gap = max(gap, 1 if chain.unique and lead == 0 else 0)
         loss = gap - tally["gap"] + PER_BASE * (wrong - tally["wrong"])
-        if gap < goal or loss <= -temperature * math.log(random(w)):
-            copy(w.draft.whole, w.kept.whole)
+        if gap < goal or loss <= -temperature * math.log(random(chain)):
+            copy(chain.draft.whole, chain.kept.whole)
             tally["gap"], tally["wrong"] = gap, wrong
-        if tally["gap"] < goal or tally["tries"] >= budget or w.stop[0]:
+        if tally["gap"] < goal or tally["tries"] >= budget or chain.stop[0]:
             return
 
 
 @inlined
-def propose(w: Chain, budget: int) -> None:
+def propose(chain: Chain, budget: int) -> None:
     """Make drafts from the kept sequence, until one is less threatened or it is time for a fold."""
-    tally, start = w.tally, rate(w.rivals, w.kept, w.kept, math.inf)
-    is_beaten = worst_rival(w.kept) >= 0
-    enough = tally["tries"] + TRIES * len(w.folded) ** 2
+    tally, start = chain.tally, rate(chain.rivals, chain.kept, chain.kept, math.inf)
+    is_beaten = worst_rival(chain.kept) >= 0
+    enough = tally["tries"] + TRIES * len(chain.folded) ** 2
     while True:
-        copy(w.kept.whole, w.draft.whole)
-        threat, changes = start, 1 + int(CHANGES * random(w))
+        copy(chain.kept.whole, chain.draft.whole)
+        threat, changes = start, 1 + int(CHANGES * random(chain))
         for _ in range(min(20 * changes, budget - tally["tries"])):
-            copy(w.draft.whole, w.trial.whole)
-            mutate(w)
+            copy(chain.draft.whole, chain.trial.whole)
+            mutate(chain)
             tally["tries"] += 1
-            most = threat - WANDERING * math.log(random(w))
-            other = rate(w.rivals, w.trial, w.draft, most)
-            if is_beaten and worst_rival(w.trial) < 0:  # it may be a solution, whatever its threat
-                copy(w.trial.whole, w.draft.whole)
+            most = threat - WANDERING * math.log(random(chain))
+            other = rate(chain.rivals, chain.trial, chain.draft, most)
+            if is_beaten and worst_rival(chain.trial) < 0:  # maybe a solution, whatever its threat
+                copy(chain.trial.whole, chain.draft.whole)
                 return
             if other <= most:
-                copy(w.trial.whole, w.draft.whole)
+                copy(chain.trial.whole, chain.draft.whole)
                 threat, changes = other, changes - 1
                 if changes == 0:
                     break
-        if threat < start - 1 or tally["tries"] >= min(enough, budget) or w.stop[0]:
+        if threat < start - 1 or tally["tries"] >= min(enough, budget) or chain.stop[0]:
             return
 
 
 @inlined
-def mutate(w: Chain) -> None:
+def mutate(chain: Chain) -> None:
     """Draw a few bases again, on a short walk that mostly starts in a threatening rival."""
-    rivals, bases, at = w.rivals, w.trial.bases, 0
-    rival = worst_rival(w.draft) if random(w) < FOCUS else -1
+    rivals, bases, at = chain.rivals, chain.trial.bases, 0
+    rival = worst_rival(chain.draft) if random(chain) < FOCUS else -1
     if rival < 0:
-        rival = pick(w, w.draft.threats)
+        rival = pick(chain, chain.draft.threats)
     for _ in range(20):
-        if at and random(w) < 0.8:
-            at = near(w, at)
+        if at and random(chain) < 0.8:
+            at = near(chain, at)
         else:
-            if rival >= 0 and random(w) < 0.9:
-                at = rivals.wrong[rival, int(random(w) * rivals.size[rival])]
+            if rival >= 0 and random(chain) < 0.9:
+                at = rivals.wrong[rival, int(random(chain) * rivals.size[rival])]
             else:
-                at = 1 + int(random(w) * (len(bases) - 2))
-            while random(w) < 0.4:
-                at = near(w, at)
+                at = 1 + int(random(chain) * (len(bases) - 2))
+            while random(chain) < 0.4:
+                at = near(chain, at)
         mate = rivals.target[at] if rivals.target[at] else at
-        filling = pick(w, w.weights[at])
+        filling = pick(chain, chain.weights[at])
         if filling >= 0 and filling != 5 * bases[at] + bases[mate]:
             bases[at], bases[mate] = divmod(filling, 5)
-            if random(w) < 0.45:
+            if random(chain) < 0.45:
                 return
 
 
 @inlined
 def worst_rival(draft: Draft) -> int:
-    """The one with the widest lead, or -1 if none beats or ties with the target."""
+    """The rival with the widest lead, or -1 if none beats or ties with the target."""
     worst = 0
     for rival in range(len(draft.leads)):
         worst = rival if draft.leads[rival] > draft.leads[worst] else worst
@@ -253,21 +253,21 @@ def worst_rival(draft: Draft) -> int:
 
 
 @inlined
-def near(w: Chain, at: int) -> int:
+def near(chain: Chain, at: int) -> int:
     """A neighbour on the strand, or a base that faces this one across a pair."""
-    target, side = w.rivals.target, 1 if random(w) < 0.5 else -1
+    target, side = chain.rivals.target, 1 if random(chain) < 0.5 else -1
     across = target[at] if target[at] or at + side == 0 else target[at + side]
-    beside = (across if across and random(w) < 0.5 else at) + side
+    beside = (across if across and random(chain) < 0.5 else at) + side
     return min(max(beside, 1), len(target) - 2)
 
 
 @inlined
-def pick(w: Chain, weights: Array) -> int:
+def pick(chain: Chain, weights: Array) -> int:
     """An index, with a chance in proportion to its weight, or -1 if all are 0."""
     total = 0
     for at in range(len(weights)):
         total += weights[at]
-    left = int(random(w) * total)
+    left = int(random(chain) * total)
     for at in range(len(weights)):
         left -= weights[at]
         if left < 0:
@@ -276,6 +276,6 @@ def pick(w: Chain, weights: Array) -> int:
 
 
 @inlined
-def random(w: Chain) -> float:
-    w.tally["draws"] += 1
-    return (noise(int(w.tally["seed"]), int(w.tally["draws"])) + 0.5) / 2**32
+def random(chain: Chain) -> float:
+    chain.tally["draws"] += 1
+    return (noise(int(chain.tally["seed"]), int(chain.tally["draws"])) + 0.5) / 2**32

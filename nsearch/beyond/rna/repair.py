@@ -1,7 +1,7 @@
-"""RNA's first method: keep what folds right, and draw again around the misfolded bases.
+"""RNA's older method: keep what folds right, and draw again around the misfolded bases.
 
-It is simulated annealing on how far the target's energy is above the lowest. A misfold met earlier
-bounds that gap for a small part of a fold's cost, so many candidates are rejected without a fold.
+It is simulated annealing on the *gap*: how far the target's energy is above the lowest. Any misfold
+met earlier gives a quick lower bound on the gap, so many candidates are rejected without a fold.
 """
 
 import math
@@ -18,12 +18,12 @@ from nsearch.problems.rna.model import LETTERS, Design
 
 TEMPERATURE = 0.25  # kcal/mol
 PER_BASE = 0.025  # kcal/mol added for each base with the wrong partner
-SOFTNESS = 0.4  # the power of NEMO's weights in a repair
+SOFTNESS = 0.4  # a repair raises the heuristic's weights to this power, which evens them out
 STALL = 20_000  # candidates without a gain, before a fresh start
 MISFOLDS = 32
 
 
-class Draft(NamedTuple):
+class Candidate(NamedTuple):
     path: Path
     bases: State
     cost: float
@@ -36,11 +36,11 @@ def repair(run: Run, instance: Instance) -> None:
     design.folder.misfolds[0].limit = MISFOLDS
     path = first_playout(run, design, interpret=True).path
     while design.max_depth and not run.over():
-        Annealer(run, design).anneal(path)
+        Repairer(run, design).anneal(path)
         path = fresh_path(design, run.random)
 
 
-class Annealer:
+class Repairer:
     def __init__(self, run: Run, design: Design) -> None:
         self.run, self.design, self.rng = run, design, run.random
         self.partner = design.partner.tolist()
@@ -51,31 +51,34 @@ class Annealer:
         self.defeat = run.kernel(defeat, design.folder, design.root, 0.0, True)
 
     def anneal(self, path: Path) -> None:
-        draft = self.judge(path, replay(self.design, path))  # type: ignore[arg-type]
-        lowest, stalled = draft.cost, 0
+        candidate = self.judge(path, replay(self.design, path))  # type: ignore[arg-type]
+        lowest, stalled = candidate.cost, 0
         while stalled < STALL and not self.run.over():
-            path, bases = self.vary(draft)
-            allowed = draft.cost + TEMPERATURE * self.rng.expovariate(1)
-            gap = allowed - PER_BASE * len(draft.suspects) / 2  # should half the faults remain
+            path, bases = self.vary(candidate)
+            allowed = candidate.cost + TEMPERATURE * self.rng.expovariate(1)
+            # The largest gap that would be accepted, if half of the wrong partners remained.
+            gap = allowed - PER_BASE * len(candidate.suspects) / 2
             self.run.banked_playouts += 1
             stalled += 1
             if self.defeat(self.design.folder, bases, gap, True) <= gap:
                 other = self.judge(path, bases)
-                draft = other if other.cost <= allowed else draft
-                if draft.cost < lowest:
-                    lowest, stalled = draft.cost, 0
+                candidate = other if other.cost <= allowed else candidate
+                if candidate.cost < lowest:
+                    lowest, stalled = candidate.cost, 0
 
-    def judge(self, path: Path, bases: State) -> Draft:
+    def judge(self, path: Path, bases: State) -> Candidate:
         folder = self.design.folder
         self.run.offer(self.design, Found(self.score(folder, bases, True), path))
         folded = folder.strand[0].partner[1 : len(self.partner) + 1] - 1
         suspects = np.flatnonzero(folded != self.design.partner).tolist()
-        return Draft(path, bases, float(folder.notes[0].gap) + PER_BASE * len(suspects), suspects)
+        cost = float(folder.notes[0].gap) + PER_BASE * len(suspects)
+        return Candidate(path, bases, cost, suspects)
 
-    def vary(self, draft: Draft) -> tuple[Path, State]:
+    def vary(self, candidate: Candidate) -> tuple[Path, State]:
         """Draw a few moves again, on a short walk that mostly starts at a misfolded base."""
-        rng, path, bases = self.rng, list(draft.path), draft.bases.copy()
-        at = rng.choice(draft.suspects) if rng.random() < 0.9 else rng.randrange(len(self.partner))
+        rng, suspects = self.rng, candidate.suspects
+        path, bases = list(candidate.path), candidate.bases.copy()
+        at = rng.choice(suspects) if rng.random() < 0.9 else rng.randrange(len(self.partner))
         while rng.random() < 0.4:
             at = self.near(at)
         while True:
@@ -83,7 +86,7 @@ class Annealer:
                 path[number] = draw(self.design, rng, number, bases, SOFTNESS, but=path[number])
             if rng.random() < 0.45:
                 return tuple(path), bases
-            at = self.near(at) if rng.random() < 0.8 else rng.choice(draft.suspects)
+            at = self.near(at) if rng.random() < 0.8 else rng.choice(suspects)
 
     def near(self, at: int) -> int:
         """A neighbour on the strand, or a base that faces this one across a pair."""

@@ -2,7 +2,7 @@
 
 The pairs that a fold shares with the target cut both into regions, whose energies add up. A rival
 is one region in which they differ. Its *lead* is how much lower its energy is than the target's
-there. Its *threat* is that lead, rounded off near 0 so that a rival just behind counts a little.
+there. Its *threat* is a smooth form of max(lead, 0), so that a rival just behind counts a little.
 """
 
 import math
@@ -17,17 +17,17 @@ from nsearch.problems.rna.folding.energies import KIND, Energies
 from nsearch.problems.rna.folding.loops import IMPOSSIBLE, loop
 
 Array = np.ndarray
-MEMORY = 512  # rivals. The one that has been harmless for longest makes room
+MEMORY = 512  # the most rivals kept. A new one replaces the one that has been harmless for longest
 SOFTNESS = 40  # how far behind a rival still threatens, in 0.01 kcal/mol
 STABILITY = 0.2  # the weight of the target's own energy, which stands for the rivals not yet met
 MAX_BROKEN = 2  # a rival is tried without the pairs that a sequence cannot form, up to this many
-FINE = 100  # the parts of 0.01 kcal/mol in which a threat is counted
+FINE = 100  # a threat is a whole number, in a unit this many times finer than an energy's
 
 
 class Draft(NamedTuple):
-    whole: Array  # the others are its parts
+    whole: Array  # the other fields are slices of it, so one copy copies them all
     bases: Array
-    loops: Array  # the energy of each of the target's, where it starts
+    loops: Array  # the energy of each of the target's loops, at the position where it starts
     leads: Array
     threats: Array
 
@@ -36,7 +36,8 @@ class Rivals(NamedTuple):
     energies: Energies
     target: Array
     home: Array  # where the target's loop around each position starts
-    partner: Array  # from here on, an entry for each rival: the fold that it is a part of
+    # The fields from `partner` to `stale` have an entry for each rival.
+    partner: Array  # the fold that it is a part of
     wrong: Array  # the positions at which it differs from the target
     pairs: Array  # those of them at which one of its pairs starts
     size: Array  # how many positions `wrong` holds
@@ -77,10 +78,10 @@ def copy(source: Array, into: Array) -> None:
 
 @inlined
 def rate(r: Rivals, draft: Draft, earlier: Draft, most: float) -> float:
-    """The whole threat to a draft that is a copy of an earlier one, but for some bases.
+    """The total threat to a draft, which must be a copy of `earlier` with some bases changed.
 
-    Most changes are bad. So once the threat is over `most`, and a rival beats the target, the other
-    rivals are left unweighed, and the draft must be dropped.
+    Most changes are bad. So this stops early once the threat is over `most` and a rival beats or
+    ties with the target. The draft is then only partly updated, and must be dropped.
     """
     r.stale[:] = 0
     for at in range(len(r.target)):
@@ -120,7 +121,8 @@ def weigh(r: Rivals, draft: Draft, rival: int) -> None:
     for at in pairs:
         if KIND[bases[at], bases[partner[at]]]:
             lead -= loop(r.energies, bases, partner, at)
-    if lead > -8 * SOFTNESS and (lead or not broken):  # without its pairs it may be the target
+    # A rival with broken pairs and a lead of 0 is ignored, since it may be the target itself.
+    if lead > -8 * SOFTNESS and (lead or not broken):
         rounding = SOFTNESS * math.log1p(math.exp(-abs(lead) / SOFTNESS))
         draft.leads[rival] = lead
         draft.threats[rival] = int(FINE * (max(lead, 0) + rounding))

@@ -1,1 +1,1 @@
-"""The snake: `anneal` is the default method, and `grow` the first one."""
+"""The snake: `anneal` is the default method, and `grow` the older one."""

@@ -1,7 +1,7 @@
 """The snake's default method: anneal many snakes at once, and then make them join.
 
-A *pit* is a set of snakes that do not touch each other. It is worth its vertices, less a penalty
-for each snake. A move takes a vertex out, or puts one in and evicts those that are in its way.
+A *pit* is a set of snakes that do not touch each other. Its score is its number of vertices, less a
+penalty for each snake. A move takes a vertex out, or puts one in and evicts those in its way.
 Most moves are made at the end of a snake, so ends advance, retreat, bite into a body, and meet.
 A move that loses is kept with the chance exp(-loss / temperature), which is Metropolis's rule.
 
@@ -36,16 +36,16 @@ from nsearch.problem import Instance
 GROWN_UP_TO = 7  # the last dimension in which a beam finds the longest snake at once
 FIRST_DIMENSION = 10  # the largest cube in which a pattern forms quickly from nothing
 BATCH = 2**16  # moves tried at one temperature, in one call of the kernel
-FIRST_ROUND = 4  # it has 2**4 batches in a stage
+FIRST_ROUND = 4  # in the first round, packing a cube takes 2**4 batches
 CROWDED = 4  # a vertex with more neighbours in the pit costs too much to put in
 
 Climate = tuple[float, float]  # a temperature and a penalty
 Batch = tuple["Pit", float, float]
-# Packing starts at this temperature. A low penalty forms a pattern sooner, but one that is harder
-# to join, so the first of these is for the shortest round and the second for the longest.
+# Packing starts at the temperature MELTING. A low penalty forms a pattern sooner, but one that is
+# harder to join. So the penalty at the start rises, from the shortest round to the longest.
 MELTING, PACKING_PENALTIES = 0.355, (0.6, 0.95)
 PACKED, JOINED = (0.285, 1.25), (0.7, 8.0)  # the climates in which those stages end
-COOLING = (0.3, 2.0), (0.15, 2.0)
+COOLING = (0.3, 2.0), (0.15, 2.0)  # the climates in which that stage starts and ends
 
 
 class Pit(NamedTuple):
@@ -141,7 +141,8 @@ def try_moves(pit: Pit, draws: Any, temperature: float, penalty: float, stop: An
     while tried < len(draws) and not stop[0]:
         draw = draws[tried]  # cut into four random numbers
         where, way, dice, chance = draw & 0xFFFF, draw >> 16 & 0x3FF, draw >> 26, draw >> 43
-        axis = 1 << (way * (tally.dimension + 2) >> 10)  # two ways lead anywhere, not from an end
+        # Draw one of the axes, for a move at an end. Two extra outcomes mean a move at any vertex.
+        axis = 1 << (way * (tally.dimension + 2) >> 10)
         if axis >= len(pit.inside) or tally.ends == 0:
             vertex, axis = where & len(pit.inside) - 1, 0
         else:
@@ -172,10 +173,11 @@ def accepts(gain: float, chance: int) -> bool:
 
 @inlined
 def plan_evictions(pit: Pit, vertex: int, axis: int, dice: Integer) -> tuple[int, Integer]:
-    """Choose what must leave for the vertex to enter: how many, and the change in the edges.
+    """List in `pit.evicted` the vertices that must leave for this one to enter.
 
-    It keeps one or two neighbours, among them the one along `axis` if that is not 0. The others
-    leave. A kept neighbour that has two neighbours already loses one of them.
+    The vertex keeps up to two neighbours, among them the one along `axis` if that is not 0. The
+    others leave. If a kept neighbour already has two neighbours, one of those leaves too.
+    Returns how many leave, and the change in the number of edges.
     """
     links = np.int64(pit.links[vertex])
     kept = axis if axis else one_of(links, dice)

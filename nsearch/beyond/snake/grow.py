@@ -1,4 +1,4 @@
-"""The snake's default method: beams that grow the best snake of each dimension into the next."""
+"""The snake's older method: beams that grow the best snake of each dimension into the next."""
 
 from collections.abc import Iterator
 from itertools import count, pairwise
@@ -11,7 +11,7 @@ from nsearch.problems.snake.model import snake
 FIRST_LEVEL = 6
 FIRST_DIMENSION = 7
 FRESH_UP_TO = 8  # the last dimension in which a beam from nothing does as well as a grown one
-CUT = 3  # the last moves of the snake below, which the beam chooses again
+CUT = 3  # moves cut off the end of the smaller cube's snake, for the beam to choose again
 
 
 def grow(run: Run, instance: Instance) -> None:
@@ -32,13 +32,13 @@ def grow(run: Run, instance: Instance) -> None:
 
 
 def starts(run: Run, best: dict[int, Found], dimension: int) -> Iterator[Path]:
-    """Nothing; the snake below; and the far part of the best snake here, walked backwards."""
+    """A beam starts from nothing, from the smaller cube's best snake, or from this cube's."""
     if dimension <= FRESH_UP_TO:
         yield ()
     if dimension - 1 in best:
         yield best[dimension - 1].path[:-CUT]
         path = best[dimension].path
-        yield backwards(path)[: int(len(path) * run.random.uniform(0.3, 0.8))]
+        yield backwards(path)[: int(len(path) * run.random.uniform(0.3, 0.8))]  # its far part
 
 
 def backwards(path: Path) -> Path:

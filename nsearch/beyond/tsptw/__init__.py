@@ -1,1 +1,1 @@
-"""The TSPTW: `splice` is the default method, and `polish` the first one."""
+"""The TSPTW: `splice` is the default method, and `polish` the older one."""

@@ -1,14 +1,16 @@
 """The inner loop of `splice`: simulated annealing of one tour, which may be late on the way.
 
 There is one kind of move. Lift a string of customers out of the tour, and put it down, perhaps
-turned round, so that one of its ends is next to a neighbour. A string that is turned round where
-it stands is the classic 2-opt move.
+turned round, somewhere else. Usually one of its ends lands beside a *neighbour*, a node that is
+near it in space and time. A string that is turned round where it stands is the classic 2-opt move.
 
-A tour is worth its cost plus a price for its lateness. Lateness is "time warp" (Nagata, Bräysy and
+The search minimises the cost plus a price for lateness. Lateness is "time warp" (Nagata, Bräysy and
 Dullaert, 2010): a van that is late travels back in time to the deadline and pays for the
-difference, so that one delay is paid for once. Then two numbers sum up all of the tour before a
-place, and two more all of it after. They refuse most moves in constant time, and for the others
-only the stretch that changes is driven.
+difference, so that one delay is paid for once.
+
+Each place in the tour has four *summaries*. `clock` and `before` describe the tour up to there, and
+`latest` and `after` the rest of it. They are enough to reject most moves in constant time. For the
+other moves, only the stretch that changes is simulated.
 """
 
 from typing import Any, NamedTuple
@@ -20,12 +22,12 @@ from nsearch.compiling.marks import inlined
 
 BLOCK = 256  # moves at one temperature and one price
 RISE, FALL = 1.01, 0.98  # of the price, after a block that ends late, or on time
-LONG = 16  # places that a move changes, beyond which a first guess saves time
+LONG = 16  # a move that changes more places than this is first tested with a lower bound
 GRAIN = 2.0**-24  # lateness is rounded up to a multiple of this, so that its sums are exact
 # The longest that a string may be is drawn from these, so that short strings are likelier.
 REACHES = np.array([1, 1, 2, 3, 6, 12, 40, 2**15])
-SPANS = np.array([8, 8, 2**15])  # likewise, how far it may go when no neighbour is its aim
-# By how many temperatures a move may make the tour worse. A draw from these is Metropolis's rule.
+SPANS = np.array([8, 8, 2**15])  # likewise, how far it may go if it is not put beside a neighbour
+# Metropolis's rule: a move may make the tour worse by the temperature times a random one of these.
 LUCK = -np.log((np.arange(1024) + 0.5) / 1024)
 TALLY = np.dtype(
     [(name, "f8") for name in ("cost", "price", "best_late", "best_cost")] + [("dice", "u8")]
@@ -61,11 +63,11 @@ class Move(NamedTuple):
 
 
 class Annealer(NamedTuple):
-    """The tours begin and end with the depot. The four summaries have an entry for each place."""
+    """The state of one annealing. Its tours begin and end with the depot."""
 
     tour: np.ndarray
     best: np.ndarray  # the least late, and then the cheapest
-    best_before: np.ndarray  # its `before`
+    best_before: np.ndarray  # `before`, for the best tour
     spare: np.ndarray
     place: np.ndarray  # of each customer
     clock: np.ndarray  # when service starts here
@@ -134,6 +136,7 @@ def roll(tally: Any, sides: int) -> Integer:
 def propose(roads: Roads, annealer: Annealer, plan: Plan) -> Move:
     tally, last = annealer.tally, len(annealer.tour) - 1
     at, coins = plan.first + roll(tally, plan.end - plan.first), roll(tally, 20)
+    # Whether the string goes behind the neighbour, and whether it extends forwards from `at`.
     behind, onwards = coins & 1, coins >> 1 & 1
     if coins >= 4:
         choices = roads.neighbours.shape[2]
@@ -182,7 +185,7 @@ def excess(time: float, limit: float) -> float:
 
 @inlined
 def pieces(move: Move) -> tuple[tuple[int, int, int], tuple[int, int, int]]:
-    """The string and those that it jumps over, in their new order, as ranges of old places."""
+    """Two ranges of old places, in their new order: the string, and the customers it jumps over."""
     low, high, gap, turned = move
     string = (high - 1, low - 1, -1) if turned else (low, high, 1)
     return (string, (gap, low, 1)) if gap <= low else ((high, gap, 1), string)
@@ -192,12 +195,13 @@ def pieces(move: Move) -> tuple[tuple[int, int, int], tuple[int, int, int]]:
 def is_within(limit: float, roads: Roads, annealer: Annealer, move: Move, counting: bool) -> bool:
     """Whether the lateness after a move is at most `limit`.
 
-    A long move is first judged by a hope: that time gained is never lost in waiting, and that a
-    delay does no harm. That takes a piece in one step, as does a van that is back on its old times.
+    For a long move, first compute a lower bound on lateness. It assumes that time saved is never
+    lost to waiting, and that a delay makes no later stop worse. Simulate the route only if that
+    bound passes.
     """
     tour, before = annealer.tour, annealer.before
     first, end = min(move.low, move.gap), max(move.high, move.gap)
-    hopeful = end - first > LONG and not counting
+    bounding = end - first > LONG and not counting
     while True:
         here, clock = tour[first - 1], annealer.clock[first - 1]
         late = before[first - 1] + annealer.after[end]
@@ -206,7 +210,9 @@ def is_within(limit: float, roads: Roads, annealer: Annealer, move: Move, counti
             while at != stop:
                 clock, added = drive(roads, here, tour[at], clock, counting)
                 late += added
-                if step == 1 and (hopeful or clock == annealer.clock[at]):
+                # Skip to the end of a piece that keeps its direction. This is exact if the van
+                # is back on its old times, and a lower bound otherwise.
+                if step == 1 and (bounding or clock == annealer.clock[at]):
                     gain = max(annealer.clock[at] - clock, 0.0)
                     late += max(before[stop - 1] - before[at] - gain, 0.0)
                     at, clock = stop - 1, annealer.clock[stop - 1] - gain
@@ -217,15 +223,18 @@ def is_within(limit: float, roads: Roads, annealer: Annealer, move: Move, counti
             break
         if late + max(clock + roads.travel[here, tour[end]] - annealer.latest[end], 0.0) > limit:
             return False
-        if not hopeful:
+        if not bounding:
             return True
-        hopeful = False
-    for at in range(end, len(tour)):  # a count has no summary, but an earlier van is never worse
+        bounding = False
+    # When counting, the rest of the tour has no summary. So drive on until the answer is certain.
+    for at in range(end, len(tour)):
         clock, added = drive(roads, here, tour[at], clock, True)
         here, late = tour[at], late + added
-        fits = late + before[len(tour) - 1] - before[at] <= limit
-        if clock <= annealer.clock[at] if fits else clock >= annealer.clock[at] or late > limit:
-            return fits
+        fits = late + before[len(tour) - 1] - before[at] <= limit  # if the rest goes as before
+        if fits and clock <= annealer.clock[at]:  # an earlier van is never worse
+            return True
+        if not fits and (clock >= annealer.clock[at] or late > limit):
+            return False
     return late <= limit
 
 
@@ -242,7 +251,7 @@ def make(annealer: Annealer, move: Move) -> None:
 
 @inlined
 def summarise(roads: Roads, annealer: Annealer, first: int, end: int, counting: bool) -> None:
-    """Bring the summaries up to date after tour[first:end] changed, as far as the change shows."""
+    """Update the summaries after tour[first:end] changed. Each loop ends at an unchanged time."""
     tour = annealer.tour
     clock, late = annealer.clock[first - 1], annealer.before[first - 1]
     for at in range(first, len(tour)):

@@ -1,4 +1,4 @@
-"""The TSPTW's default method: a widening beam, whose tours are annealed between its passes.
+"""The TSPTW's older method: a widening beam, whose tours are annealed between its passes.
 
 The beam is strong where the windows are tight, and annealing where they are wide. Annealing may
 pass through late tours, at a price that rises as it cools (Ohlmann and Thomas, 2007).
@@ -21,7 +21,7 @@ from nsearch.problem import Instance
 from nsearch.problems.tsptw.model import Tsptw
 
 HOT, COLD = 1.0, 0.03  # temperatures, in typical travel times
-LEVEL_SIZE = 50  # nodes up to which the two take similar times
+LEVEL_SIZE = 50  # up to this many nodes, a beam and an annealing of one level take similar times
 LENIENT, STRICT = 0.1, 20.0  # prices of a unit of lateness
 
 
@@ -29,7 +29,8 @@ def polish(run: Run, instance: Instance) -> None:
     with run.paused():
         model = instance.model(run.seed)
     size = len(model.opens)
-    # A beam costs about size ** 4 and annealing size, so on a large instance the beam lags.
+    # The time of a beam grows as about size ** 4, and that of annealing only as size. So on a large
+    # instance the beam stays `lag` levels behind.
     lag = max(0, round(3 * math.log2(size / LEVEL_SIZE)))
     if lag:
         first_playout(run, model)
@@ -77,7 +78,7 @@ def anneal(problem: Tsptw, search: Search, tour: Any, trial: Any, past: Any, ste
             c, d = tour[middle - 1], tour[middle]
             saving += travel[c, d] - travel[before, d] - travel[b, a] - travel[c, after]
         slack = late + (saving - temperature * math.log((luck + 1) / 2.0**32)) / price
-        if slack < 0:
+        if slack < 0:  # `slack` is the most lateness with which Metropolis's rule accepts the move
             continue
         for at in range(first, end):
             moved = at + middle - first
@@ -103,9 +104,10 @@ def stretch(dice: int, customers: int) -> tuple[int, int]:
 
 @inlined
 def drive(problem: Tsptw, tour: Any, past: Any, first: int, limit: float, keep: bool) -> float:
-    """The total lateness, were each late arrival put back to its deadline, or some over `limit`.
+    """The tour's total lateness. After a late arrival, the clock is set back to the deadline.
 
-    `past` has the time and the lateness so far at each place, and is right before `first`.
+    `past` has the time and the lateness so far at each place. It must be up to date before `first`.
+    With `keep`, the rest of it is updated. Without, the sum stops as soon as it is over `limit`.
     """
     clock, late = past[0, first - 1], past[1, first - 1]
     for at in range(first, len(tour)):

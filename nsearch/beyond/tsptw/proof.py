@@ -1,6 +1,6 @@
 """An exact dynamic programme for the TSPTW (Dumas, Desrosiers, Gélinas and Solomon, 1995).
 
-It extends all beginnings of tours by one customer at a time. Of those that have served the same
+It extends all partial tours by one customer at a time. Of those that have served the same
 customers and stand at the same one, it drops any that another beats in both cost and time. Few
 are left if the instance is small or its windows are tight. If too many are left, it gives up.
 """
@@ -12,8 +12,10 @@ import numpy as np
 from nsearch.algorithms.beam_selection import CHILD, undominated
 from nsearch.beyond.tsptw.local_search import Roads
 
-MAX_CELLS = 2**22  # in one table, which bounds the memory and the time between two checks
-ROUNDING = 1e-5  # a bound must exceed the cost to beat by this share
+# Each step makes a table, with a cell for each partial tour and node. This limit on one table
+# bounds the memory, and the time between two checks of the budget.
+MAX_CELLS = 2**22
+ROUNDING = 1e-5  # a partial tour is dropped only if its bound exceeds `to_beat` by this share
 
 
 def optimal_tour(
@@ -27,12 +29,13 @@ def optimal_tour(
     travel, opens, closes = (part.astype(real) for part in roads[:3])
     size, cells = len(opens), min(cells, 64 * MAX_CELLS)
     shortest = np.where(np.eye(size, dtype=bool), np.inf, travel).min(0)  # leg into each node
-    left = np.arange(size)[None] > 0  # [beginning, node]
+    left = np.arange(size)[None] > 0  # [partial tour, node]: whether it is still to be served
     here, clock, cost = np.zeros(1, int), opens[:1], np.zeros(1)
     steps = []
     for depth in range(1, size + 1):
         choices = left if depth < size else np.ones((len(left), 1), bool)
-        if to_beat < penalty and depth < size:  # none may be late, so none may wait too long
+        if to_beat < penalty and depth < size:
+            # The best tour is on time, so the next service must start by every deadline left.
             deadline = np.where(left, closes, np.inf).min(1, keepdims=True)
             choices = left & (np.maximum(clock[:, None] + travel[here], opens) <= deadline)
         parent, there = np.nonzero(choices)
@@ -63,9 +66,6 @@ def unbeaten(left: np.ndarray, here: np.ndarray, cost: np.ndarray, clock: np.nda
     sets = np.packbits(left, axis=1)
     numbers = np.unique(sets.view(f"V{sets.shape[1]}").ravel(), return_inverse=True)[1]
     rivals = np.zeros(len(here), CHILD)
-    rivals["key"], rivals["guide"], rivals["resource"] = (
-        numbers * left.shape[1] + here,
-        -cost,
-        clock,
-    )
+    rivals["key"] = numbers * left.shape[1] + here  # the same customers left, and the same place
+    rivals["guide"], rivals["resource"] = -cost, clock
     return undominated(rivals)

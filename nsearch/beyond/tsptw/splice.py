@@ -1,14 +1,13 @@
 """The TSPTW's default method: anneal tour after tour, and splice their best stretches together.
 
 Each round anneals one tour (see `local_search`), for longer than the round before. Two good tours
-mostly agree, because the windows fix the rough order of the day. Where both have served the same
-customers and stand at the same one, either can go on as the other does. So between two such
-meetings the best tour takes the new tour's stretch, if that is better. A round need not win
-everywhere to be of use: it is enough that it gets the morning right.
+mostly agree, because the windows fix the rough order of the day. They *meet* where both have served
+the same customers and stand at the same one. Between two meetings, the best tour takes the new
+tour's stretch if that is better. So a round is of use even if it only gets the morning right.
 
-While no tour is on time, a round has two more steps. It mends: it anneals short stretches around
-the late arrivals. And it anneals the number of late arrivals, which is what the score counts if
-none can be on time. Between rounds, `proof` tries to settle the instance, and end the search.
+While no tour is on time, a round has two more steps. First it *mends*: it anneals short stretches
+around the late arrivals. Then it anneals the number of late arrivals, which is what the score
+counts. Now and then, `proof` tries to solve the instance exactly, which ends the search.
 """
 
 import random
@@ -34,7 +33,8 @@ SLICE = 2**15  # moves between two reports to the run
 # Each annealing draws its own settings from these ranges, since no one setting suits all instances.
 HOT, COLD = (0.25, 1.5), (0.02, 0.06)  # temperatures, in typical detours
 LENIENT, STRICT = (0.15, 2.0), (10.0, 300.0)  # prices of a unit of lateness
-WIDTH, EFFORT, HEAT = (6, 100), (100, 1000), (1, 4)  # of a mend: places, moves for each, times HOT
+# For a mend: how many places back it reaches, its moves for each place, and a factor on HOT.
+WIDTH, EFFORT, HEAT = (6, 100), (100, 1000), (1, 4)
 
 
 def splice(run: Run, instance: Instance) -> None:
@@ -111,7 +111,7 @@ class Splicer:
         return annealer
 
     def mend(self, annealer: Annealer, moves: int, rng: random.Random) -> Annealer:
-        """Anneal short stretches around late arrivals, and keep whatever is no later."""
+        """Anneal short stretches around late arrivals. Keep each result unless it adds lateness."""
         while moves > 0 and lateness(annealer) > 0 and not self.over() and not self.on_time():
             at = 1 + rng.choice(np.flatnonzero(np.diff(annealer.best_before)).tolist())
             width = int(draw(rng, *WIDTH))
@@ -129,7 +129,7 @@ class Splicer:
             self.ended = True
 
     def merge(self, annealer: Annealer, rival: np.ndarray) -> None:
-        """Give the best tour each stretch that improves it, of this tour or the former best."""
+        """Improve the best tour with stretches of the annealer's tours, and of the former best."""
         if lateness(annealer) == np.inf:  # the budget ended before its first move
             return
         with self.lock:
@@ -178,16 +178,16 @@ def stretches(tour: np.ndarray, other: np.ndarray) -> list[tuple[int, int]]:
 def roads_of(network: Network, precision: np.dtype) -> Roads:
     """Neighbours are near in space, and in time too (Vidal, Crainic, Gendreau and Prins, 2013)."""
     travel, opens, closes = (np.array(part, precision, order="C").astype(float) for part in network)
-    leaves = np.append(opens[0], closes[1:])  # at the latest
-    due = np.append(opens.max(), opens[1:])  # at the earliest
+    leaves = np.append(opens[0], closes[1:])  # the latest time at which the van leaves each node
+    due = np.append(opens.max(), opens[1:])  # the earliest time at which it can serve each
     apart = travel + WAITING * np.maximum(due - leaves[:, None] - travel, 0)
     apart += LATENESS * np.maximum(opens[:, None] + travel - closes, 0)
     turn = by_windows(network)[:-1].argsort()
-    apart += (
-        1e-9 * travel.mean() * np.abs(turn - turn[:, None])
-    )  # of equals, the nearest in the day
+    # Break ties in favour of the node that is nearest in the order of the windows.
+    apart += 1e-9 * travel.mean() * np.abs(turn - turn[:, None])
     np.fill_diagonal(apart, np.inf)
-    apart -= apart.min(1)[:, None]  # every tour pays these, so they say nothing of a road
+    # Every tour leaves and enters each node once, so only the excess over the best road matters.
+    apart -= apart.min(1)[:, None]
     apart -= apart.min(0)
     choices = min(NEIGHBOURS, len(opens) - 1)
     neighbours = np.array([least(apart, choices), least(apart.T, choices)])
@@ -201,7 +201,7 @@ def least(table: np.ndarray, number: int) -> np.ndarray:
 
 
 def typical_detour(roads: Roads) -> float:
-    """How much further a neighbour is than the nearest one."""
+    """The median of how much further a node's neighbours are than its nearest one."""
     legs = np.take_along_axis(roads.travel, roads.neighbours[0], 1)
     detours = legs - legs.min(1)[:, None]
     return float(np.median(detours[detours > 0])) if detours.any() else 1.0
