@@ -1,8 +1,10 @@
 """The paper's model of a Graeco-Latin square: a variable for each cell of each of two squares.
 
-A board has a bit for each cell, in rows of 8, 16 or 32. `state.can[side, word, value]` is the board
-of free cells whose domain holds the value, and `state.holds` that of the cells that took it. A move
-is ``side << 15 | cell << 5 | value``.
+The two squares are the *sides*, 0 and 1. A *board* is a set of cells with a bit for each, in rows
+of 8, 16 or 32 bits. `state.can[side, :, value]` is the board of the free cells whose domain holds
+the value. `state.holds[side, :, value]` is the board of the cells that took it.
+
+A variable is ``side << CELL_BITS | cell``, and a move is ``variable << VALUE_BITS | value``.
 """
 
 from typing import Any, NamedTuple
@@ -15,11 +17,17 @@ from nsearch.engine.memory import new_record
 from nsearch.problem import Moves, State
 from nsearch.problems.graeco_latin.heuristic import fewest_removals
 
-MOVE = 0xFFFF  # the low bits of a sort key
+VALUE_BITS, CELL_BITS = 5, 10  # enough for order 32
+VARIABLE_BITS = 1 + CELL_BITS
+MOVE_BITS = VARIABLE_BITS + VALUE_BITS
+TIE_BITS = 16  # of a sort key, between the rating and the move
+VALUE_MASK = LINE_MASK = 2**VALUE_BITS - 1  # a row or a column has the same range as a value
+CELL_MASK, VARIABLE_MASK, MOVE_MASK = 2**CELL_BITS - 1, 2**VARIABLE_BITS - 1, 2**MOVE_BITS - 1
+SECOND_SIDE = 1 << CELL_BITS  # the bit of a variable that gives its side
 NOTHING, DEAD_END = -1, -2
 
 
-class Order(NamedTuple):
+class Squares(NamedTuple):
     """The `problem` that a heuristic sees."""
 
     order: int
@@ -31,29 +39,29 @@ class Turn(NamedTuple):
     square: int
     row: int
     column: int
-    free: int  # how many variables
+    free: int  # how many variables have no value yet
     model: Any
     board: Any
 
     def value(self, square: int, row: int, column: int) -> Integer:
-        """That of any variable, or -1 if it is free."""
-        if not (
-            0 <= square < 2 and 0 <= min(row, column) <= max(row, column) < self.model.max_moves
-        ):
+        """The value of any variable, or -1 if it is free."""
+        order = self.model.max_moves
+        if not (0 <= square < 2 and 0 <= min(row, column) <= max(row, column) < order):
             raise IndexError("index is out of bounds")
         return np.int64(self.board.value[square, self.model.cell_at(row, column)])
 
     def removals(self, value: int) -> int:
         """How many values other variables would lose if the next one took this value."""
-        variable = self.square << 10 | self.model.cell_at(self.row, self.column)
-        return self.model.removals(self.board, variable, min(value & 31, self.model.max_moves - 1))
+        variable = self.square << CELL_BITS | self.model.cell_at(self.row, self.column)
+        in_range = min(value & VALUE_MASK, self.model.max_moves - 1)
+        return self.model.removals(self.board, variable, in_range)
 
 
 @compiled
 class Cells(NamedTuple):
     root: Any
     cross: np.ndarray  # [cell, word]: its row and its column
-    schedule: np.ndarray  # [free variables]: the next one, when `deg` goes without MAC
+    schedule: np.ndarray  # [number of free variables]: the next variable, for `deg` without MAC
     row_starts: np.ndarray  # [word]: the first cell of each row
     shift: int  # a row is 1 << shift bits wide
     dom: bool
@@ -83,7 +91,7 @@ class Cells(NamedTuple):
 
     def precedence(self, side: int, cell: int) -> int:
         """Of two variables that tie, the one with the lower precedence is next."""
-        return side << 10 | cell
+        return side << CELL_BITS | cell
 
     def variable_with(self, precedence: int) -> int:
         return precedence
@@ -99,7 +107,7 @@ class Cells(NamedTuple):
             count = insert(moves, count, self.sort_key(state, variable, lowest(values)))
             values &= values - 1
         for rank in range(count):
-            moves[rank] &= MOVE
+            moves[rank] &= MOVE_MASK
         return count
 
     def best_move(self, state: State, moves: Moves) -> int:
@@ -108,49 +116,50 @@ class Cells(NamedTuple):
         variable, best = self.next_variable(state), 1 << 62
         values = self.domain(state, variable)
         if values & (values - 1) == 0:
-            return variable << 5 | lowest(values)
+            return variable << VALUE_BITS | lowest(values)
         while values:
             best = min(best, self.sort_key(state, variable, lowest(values)))
             values &= values - 1
-        return best & MOVE
+        return best & MOVE_MASK
 
     def domain(self, state: State, variable: int) -> Integer:
-        side, word, values = variable >> 10 & 1, variable >> 6 & 15, np.int64(0)
+        side, word, values = variable >> CELL_BITS & 1, (variable & CELL_MASK) >> 6, np.int64(0)
         for value in range(state.can.shape[2]):
             values |= (state.can[side, word, value] >> (variable & 63) & 1) << value
         return values
 
     def sort_key(self, state: State, variable: int, value: int) -> int:
         """The heuristic's rating, and then the lowest value or, with a seed, a random one."""
-        move, cell = variable << 5 | value, variable & 1023
+        move, cell = variable << VALUE_BITS | value, variable & CELL_MASK
         row, column = self.row_and_column(cell)
-        turn = Turn(variable >> 10 & 1, row, column, state.unassigned, self, state)
-        luck = noise(self.seed, int(move)) >> 16 if self.seed >= 0 else 0
-        return fewest_removals(Order(self.max_moves), turn, value) << 32 | luck << 16 | move
+        turn = Turn(variable >> CELL_BITS & 1, row, column, state.unassigned, self, state)
+        tie = noise(self.seed, int(move)) >> (32 - TIE_BITS) if self.seed >= 0 else 0
+        rating = fewest_removals(Squares(self.max_moves), turn, value)
+        return (rating << TIE_BITS | tie) << MOVE_BITS | move
 
-    def nsearch_facts(self, state: State) -> tuple[Order, Turn]:
+    def nsearch_facts(self, state: State) -> tuple[Squares, Turn]:
         variable = 0 if state.dead or state.unassigned == 0 else self.next_variable(state)
-        row, column = self.row_and_column(variable & 1023)
-        turn = Turn(variable >> 10 & 1, row, column, state.unassigned, self, state)
-        return Order(self.max_moves), turn
+        row, column = self.row_and_column(variable & CELL_MASK)
+        turn = Turn(variable >> CELL_BITS & 1, row, column, state.unassigned, self, state)
+        return Squares(self.max_moves), turn
 
     def nsearch_move(self, state: State, move: int) -> int:
-        return move & 31
+        return move & VALUE_MASK
 
     def removals(self, state: State, variable: int, value: int) -> int:
-        """Counted without playing the move."""
-        side, cell = variable >> 10 & 1, variable & 1023
+        """How many values the move would remove from other domains, counted without playing it."""
+        side, cell = variable >> CELL_BITS & 1, variable & CELL_MASK
         other, removed = np.int64(state.value[1 - side, cell]), 0
         for word in range(state.can.shape[1]):
             rivals = self.cross[cell, word]
             if other >= 0:
                 rivals |= state.holds[1 - side, word, other]
-                removed += popcount(
-                    state.can[1 - side, word, other] & state.holds[side, word, value]
-                )
+                same_pair = state.can[1 - side, word, other] & state.holds[side, word, value]
+                removed += popcount(same_pair)
             removed += popcount(state.can[side, word, value] & rivals)
         if other < 0 and state.paired[side, value]:
-            removed += popcount(self.domain(state, variable ^ 1024) & state.paired[side, value])
+            opposite = self.domain(state, variable ^ SECOND_SIDE)
+            removed += popcount(opposite & state.paired[side, value])
         return removed
 
     def next_variable(self, state: State) -> int:
@@ -167,14 +176,14 @@ class Cells(NamedTuple):
                 free = state.free[side, word]
                 while free:
                     cell = word << 6 | lowest(free)
-                    degree = np.int64(state.in_row[side, cell >> self.shift & 31])
-                    degree += state.in_column[side, cell & ((1 << self.shift) - 1) & 31]
-                    best = min(best, degree << 11 | self.precedence(side, cell))
+                    degree = np.int64(state.in_row[side, cell >> self.shift & LINE_MASK])
+                    degree += state.in_column[side, cell & ((1 << self.shift) - 1) & LINE_MASK]
+                    best = min(best, degree << VARIABLE_BITS | self.precedence(side, cell))
                     free &= free - 1
-        return self.variable_with(best & 2047)
+        return self.variable_with(best & VARIABLE_MASK)
 
     def smallest_domain(self, state: State) -> int:
-        """Counts 64 domains at once, in six binary digits of a word each."""
+        """Count 64 domains at once. `ones`, `twos`... each hold one binary digit of each size."""
         best = 1 << 62
         for side in range(2):
             for word in range(state.can.shape[1]):
@@ -191,8 +200,9 @@ class Cells(NamedTuple):
                     size = 2 * size + (least & ~digit == 0)
                     least = least & ~digit if least & ~digit else least
                 if least:
-                    best = min(best, size << 11 | self.precedence(side, word << 6 | lowest(least)))
-        return self.variable_with(best & 2047)
+                    cell = word << 6 | lowest(least)
+                    best = min(best, size << VARIABLE_BITS | self.precedence(side, cell))
+        return self.variable_with(best & VARIABLE_MASK)
 
     # Propagation.
 
@@ -203,10 +213,11 @@ class Cells(NamedTuple):
         state.dead = move == DEAD_END
 
     def assign(self, state: State, move: Integer) -> None:
-        side, cell, value = move >> 15 & 1, move >> 5 & 1023, move & 31
+        variable, value = move >> VALUE_BITS, move & VALUE_MASK
+        side, cell = variable >> CELL_BITS & 1, variable & CELL_MASK
         here, other = cell >> 6, np.int64(state.value[1 - side, cell])
         if self.mac:
-            state.changed[side] |= self.domain(state, move >> 5)
+            state.changed[side] |= self.domain(state, variable)
             state.changed[1 - side] |= state.paired[side, value] if other < 0 else 1 << other
             state.in_row[side, cell >> self.shift] -= 1
             state.in_column[side, cell & ((1 << self.shift) - 1)] -= 1
@@ -242,9 +253,9 @@ class Cells(NamedTuple):
                 if once != state.free[side, word]:
                     return DEAD_END
                 if self.mac and single < 0 and once != twice:
-                    single = side << 10 | word << 6 | lowest(once ^ twice)
+                    single = side << CELL_BITS | word << 6 | lowest(once ^ twice)
         if single >= 0:
-            return single << 5 | lowest(self.domain(state, single))
+            return single << VALUE_BITS | lowest(self.domain(state, single))
         for side in range(2):
             while state.changed[side]:
                 move = self.channel(state, side, lowest(state.changed[side]))
@@ -265,7 +276,7 @@ class Cells(NamedTuple):
             crowded = self.rows_in(places & (places - starts), starts)
             alone = state.can[side, word, value] & ~((crowded << width) - crowded)
             if alone and move < 0:
-                move = side << 15 | (word << 6 | lowest(alone)) << 5 | value
+                move = (side << CELL_BITS | word << 6 | lowest(alone)) << VALUE_BITS | value
             once, twice = once | places, twice | once & places
         once, twice = self.folded(once, twice)
         columns = (np.int64(1) << self.max_moves) - 1
@@ -274,11 +285,11 @@ class Cells(NamedTuple):
         for word in range(state.can.shape[1]):
             alone = state.can[side, word, value] & (columns & ~twice) * self.row_starts[word]
             if alone and move < 0:
-                move = side << 15 | (word << 6 | lowest(alone)) << 5 | value
+                move = (side << CELL_BITS | word << 6 | lowest(alone)) << VALUE_BITS | value
         return move
 
     def folded(self, once: Integer, twice: Integer) -> tuple[Integer, Integer]:
-        """The rows of a word, folded onto its first: the columns with a bit set, and with two."""
+        """Merge a word's rows. Returns the columns with at least one bit set, and at least two."""
         half = np.int64(32)
         while half >= np.int64(1) << self.shift:
             once, twice = once | once >> half, twice | twice >> half | once & once >> half
@@ -340,11 +351,11 @@ def cells(
 
 
 def break_symmetries(model: Cells, grid: np.ndarray) -> None:
-    """Sort both first rows and one first column. Row i of the other starts with 1 to i + 1."""
+    """Sort both first rows, and side 0's first column. Side 1's row i starts with at most i + 1."""
     root = model.root
     for k in range(len(grid)):
-        for variable in {grid[0, k], 1024 | grid[0, k], grid[k, 0]}:
-            model.assign(root, variable << 5 | k)
+        for variable in {grid[0, k], SECOND_SIDE | grid[0, k], grid[k, 0]}:
+            model.assign(root, variable << VALUE_BITS | k)
     for row, cell in enumerate(grid[1:, 0], 1):
         root.can[1, cell >> 6, row + 2 :] &= ~bit(cell)
 
@@ -356,4 +367,4 @@ def fill_schedule(model: Cells, grid: np.ndarray) -> None:
         degree = np.where(free, free.sum(1, keepdims=True) + free.sum(2, keepdims=True), 99)
         side, row, column = np.unravel_index(degree.argmin(), free.shape)
         free[side, row, column] = False
-        model.schedule[count] = side << 10 | grid[row, column]
+        model.schedule[count] = side << CELL_BITS | grid[row, column]

@@ -1,8 +1,9 @@
 """The order of propagation that gives the paper's scores. The paper does not state it.
 
-It sweeps the variables by column, then row, then square, and acts on the first that has no value
-or one. Only then does it look at the lines: a square's columns, and then its rows. It never looks
-ahead, so it assigns more variables than `Cells` before it sees a dead end, and scores higher.
+It sweeps the variables by column, then row, then square, and acts on the first with at most one
+value left. If there is none, it looks at the *lines*: a square's columns, and then its rows.
+`Cells` looks for an empty domain before each forced move, and this does not. So it assigns more
+variables before it sees a dead end, and scores higher.
 
 The board is kept transposed, so that the sweep is in the order of the bits.
 """
@@ -12,9 +13,9 @@ import numpy as np
 from nsearch.compiling.bits import Integer, lowest
 from nsearch.compiling.marks import compiled
 from nsearch.problem import State
-from nsearch.problems.graeco_latin.cells import DEAD_END, NOTHING, Cells
+from nsearch.problems.graeco_latin.cells import CELL_BITS, DEAD_END, NOTHING, VALUE_BITS, Cells
 
-ACROSS, DOWN, NO_LINE = 0, 32, 64  # added to the number of a line of the board
+ACROSS, DOWN, NO_LINE = 0, 32, 64  # a line is ACROSS + a row of the board, or DOWN + a column
 
 
 @compiled
@@ -23,7 +24,7 @@ class LazyCells(Cells):
         return cell << 1 | side
 
     def variable_with(self, precedence: int) -> int:
-        return (precedence & 1) << 10 | precedence >> 1
+        return (precedence & 1) << CELL_BITS | precedence >> 1
 
     def row_and_column(self, cell: int) -> tuple[int, int]:
         return cell & (1 << self.shift) - 1, cell >> self.shift
@@ -36,22 +37,23 @@ class LazyCells(Cells):
             first, second = self.settled(state, 0, word), self.settled(state, 1, word)
             if first | second:
                 place = lowest(first | second)
-                variable = (~first >> place & 1) << 10 | word << 6 | place
+                variable = (~first >> place & 1) << CELL_BITS | word << 6 | place
                 values = self.domain(state, variable)
-                return variable << 5 | lowest(values) if values else DEAD_END
+                return variable << VALUE_BITS | lowest(values) if values else DEAD_END
         for side in range(2):
-            earliest, values = NO_LINE << 5, state.changed[side]
+            earliest, values = NO_LINE << VALUE_BITS, state.changed[side]
             while values:
                 value = lowest(values)
                 line = self.first_tight_line(state, side, value)
                 state.changed[side] &= ~(np.int64(line == NO_LINE) << value)
-                earliest, values = min(earliest, line << 5 | value), values & values - 1
-            if earliest >> 5 != NO_LINE:
-                return self.place_in_line(state, side, earliest >> 5, earliest & 31)
+                earliest, values = min(earliest, line << VALUE_BITS | value), values & values - 1
+            line, value = divmod(earliest, 1 << VALUE_BITS)
+            if line != NO_LINE:
+                return self.place_in_line(state, side, line, value)
         return NOTHING
 
     def settled(self, state: State, side: int, word: int) -> Integer:
-        """The free cells with no value, or one."""
+        """The free cells with at most one value left."""
         once = twice = np.int64(0)
         for value in range(state.can.shape[2]):
             twice |= once & state.can[side, word, value]
@@ -59,7 +61,7 @@ class LazyCells(Cells):
         return state.free[side, word] & ~twice
 
     def first_tight_line(self, state: State, side: int, value: int) -> Integer:
-        """The first line that lacks the value, and has no place for it or one."""
+        """The first line that lacks the value, and has at most one place for it."""
         once = twice = np.int64(0)
         for word in range(state.can.shape[1]):
             held, starts = state.holds[side, word, value], self.row_starts[word]
@@ -75,5 +77,5 @@ class LazyCells(Cells):
         for other in range(self.max_moves):
             cell = line << self.shift | other if line < DOWN else other << self.shift | line - DOWN
             if state.can[side, cell >> 6, value] >> (cell & 63) & 1:
-                return side << 15 | cell << 5 | value
+                return (side << CELL_BITS | cell) << VALUE_BITS | value
         return DEAD_END

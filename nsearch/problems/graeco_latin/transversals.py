@@ -1,7 +1,8 @@
 """Euler and Parker's model: draw a Latin square, and split it into disjoint transversals.
 
-A transversal has a cell in each row and column, and each symbol once. Numbering n disjoint ones
-gives the second square. A state is the set of those that still fit, then how many are chosen.
+A transversal has a cell in each row and column, and each symbol once. Given n disjoint ones, write
+k in the cells of the k-th: that is the second square, the *mate*. A state is a bit set of the
+transversals that still fit, followed by the number chosen so far.
 """
 
 import random
@@ -14,7 +15,8 @@ from nsearch.compiling.marks import compiled
 from nsearch.problem import Moves, State
 
 MAX_ORDER = 12  # a square of order 13 has about 80,000 transversals
-MOVE = 2**24 - 1  # the low bits of a sort key
+MOVE_BITS, CELL_BITS, COLUMN_BITS = 24, 8, 4  # for the number of a transversal, a cell, a column
+MOVE_MASK, CELL_MASK, COLUMN_MASK = 2**MOVE_BITS - 1, 2**CELL_BITS - 1, 2**COLUMN_BITS - 1
 
 
 @compiled
@@ -41,9 +43,9 @@ class Transversals(NamedTuple):
             for word in range(len(state) - 1):
                 count += popcount(state[word] & self.through[cell, word])
             if count:
-                best, coverable = min(best, count << 8 | cell), coverable + 1
+                best, coverable = min(best, count << CELL_BITS | cell), coverable + 1
         open_cells = self.max_depth * (self.max_depth - state[-1])
-        return best & 255 if coverable == open_cells > 0 else -1
+        return best & CELL_MASK if coverable == open_cells > 0 else -1
 
     def moves(self, state: State, moves: Moves) -> int:
         """The transversals through that cell. First, the one that leaves the most others."""
@@ -54,10 +56,10 @@ class Transversals(NamedTuple):
                 move, left = word << 6 | lowest(fitting), 0
                 for other in range(len(state) - 1):
                     left += popcount(state[other] & self.disjoint[move, other])
-                count = insert(moves, count, (MOVE - left) << 24 | move)
+                count = insert(moves, count, (MOVE_MASK - left) << MOVE_BITS | move)
                 fitting &= fitting - 1
         for rank in range(count):
-            moves[rank] &= MOVE
+            moves[rank] &= MOVE_MASK
         return count
 
     def play(self, state: State, move: int) -> None:
@@ -116,12 +118,13 @@ def random_latin_square(order: int, rng: random.Random) -> np.ndarray:
 
 
 def all_transversals(square: np.ndarray) -> np.ndarray:
-    """Extend every partial transversal by a row at a time, keeping a column in 4 bits."""
+    """Extend every partial transversal by a row at a time. `taken` packs the columns of each."""
     order = len(square)
     used, taken = np.zeros(1, np.int32), np.zeros(1, np.int64)
     for row, symbols in enumerate(square.tolist()):
         needs = [1 << column | 1 << order + symbol for column, symbol in enumerate(symbols)]
         fits = [np.flatnonzero(used & need == 0) for need in needs]
         used = np.concatenate([used[fit] | need for fit, need in zip(fits, needs, strict=True)])
-        taken = np.concatenate([taken[fit] | column << 4 * row for column, fit in enumerate(fits)])
-    return taken[:, None] >> 4 * np.arange(order) & 15
+        shift = COLUMN_BITS * row
+        taken = np.concatenate([taken[fit] | column << shift for column, fit in enumerate(fits)])
+    return taken[:, None] >> COLUMN_BITS * np.arange(order) & COLUMN_MASK

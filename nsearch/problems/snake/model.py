@@ -11,8 +11,9 @@ from nsearch.engine.memory import new_record
 from nsearch.problem import Moves, State
 from nsearch.problems.snake.heuristic import fewest_onward
 
-VERTEX = 0xFFFF  # the low bits of a sort key
-RATING, TIE, AXIS = 40, 20, 16  # the bits at which its other parts begin
+VERTEX_BITS = 16
+VERTEX_MASK = 2**VERTEX_BITS - 1  # the low bits of a sort key
+RATING, TIE, AXIS = 40, 20, VERTEX_BITS  # the bits at which its other parts begin
 
 
 class Cube(NamedTuple):
@@ -72,8 +73,8 @@ class Snake(NamedTuple):
         return axes
 
     def sort_key(self, state: State, axis: int) -> int:
-        """The heuristic's rating, and then the lowest axis."""
-        vertex = (np.int64(state.head) ^ (1 << axis)) & VERTEX
+        """The heuristic's rating, and then the lowest axis or, with a seed, a random one."""
+        vertex = (np.int64(state.head) ^ (1 << axis)) & VERTEX_MASK
         body = Body(np.int64(state.head), np.int64(state.length), self, state)
         rating = fewest_onward(Cube(self.max_moves), body, vertex)
         return (rating << RATING) | (self.ties[vertex] << TIE) | (axis << AXIS) | vertex
@@ -97,7 +98,7 @@ class Snake(NamedTuple):
             count = insert(moves, count, self.sort_key(state, lowest(axes)))
             axes &= axes - 1
         for rank in range(count):
-            moves[rank] &= VERTEX
+            moves[rank] &= VERTEX_MASK
         return count
 
     def best_move(self, state: State, moves: Moves) -> Integer:
@@ -108,7 +109,7 @@ class Snake(NamedTuple):
         while axes:
             best = min(best, self.sort_key(state, lowest(axes)))
             axes &= axes - 1
-        return best & VERTEX
+        return best & VERTEX_MASK
 
     def play(self, state: State, move: int) -> None:
         head = np.int64(state.head)
@@ -126,7 +127,7 @@ class Snake(NamedTuple):
         return float(state.length)
 
     def code(self, state: State, move: int, depth: int) -> Integer:
-        return np.int64(state.head) << 16 | move
+        return np.int64(state.head) << VERTEX_BITS | move
 
     def guide(self, state: State, scratch: Moves) -> float:
         """The vertices still free. Axes are symmetric, so a new one must be the lowest unused."""
@@ -143,7 +144,7 @@ class Snake(NamedTuple):
 
 
 def snake(dimension: int, seed: int | None = None, within: int | None = None) -> Snake:
-    """The model. `within` sizes its states for a larger dimension, whose kernels it shares."""
+    """The model. `within` pads its states to a larger dimension, so both share compiled code."""
     size = 2 ** (within or dimension)
     words = max(1, size // 64)
     root = new_record(

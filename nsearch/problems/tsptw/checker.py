@@ -21,7 +21,7 @@ class Schedule(NamedTuple):
 def penalty(network: Network) -> float:
     """The price of a late arrival: the paper's million, or the first power of ten that is enough.
 
-    It is enough if it exceeds all that a late tour could save over one that is on time.
+    A price is enough if it exceeds the most that a late tour could save over one that is on time.
     """
     travel, opens, closes = network
     is_leg = ~np.eye(len(opens), dtype=bool)

@@ -1,6 +1,6 @@
 """A deadline that is met exactly is on time, although 1.1 + 2.2 exceeds 3.3 in binary.
 
-The deadlines are put back by the most that rounding can add to a clock. That is done once, in the
+Each deadline is postponed by the most that rounding can add to a clock. That is done once, in the
 instance's data, so every search and the checker agree at no cost. It is done only where it can
 matter, because a stored run is repeated when its instance's data changes.
 """
@@ -27,9 +27,9 @@ def forgiving(network: Network, has_roots: bool) -> Network:
 
 
 def may_need(network: Network, later: np.ndarray) -> bool:
-    """Whether an arrival misses its deadline but not the `later` one, or there are too many."""
+    """Whether some tour misses a deadline but not the `later` one, or there are too many tours."""
     travel, opens, closes = network
-    left = np.arange(len(opens))[None] > 0  # [beginning of a tour, node]
+    left = np.arange(len(opens))[None] > 0  # [partial tour, node]
     here, clock = np.zeros(1, int), opens[:1]
     for _ in opens:
         choices = left if left.any() else np.ones((len(left), 1), bool)  # or back to the depot

@@ -12,8 +12,11 @@ from nsearch.problems.tsptw.checker import penalty
 from nsearch.problems.tsptw.heuristic import group
 from nsearch.problems.tsptw.network import MAX_NODES, Network
 
-NODE = 2**11 - 1  # the low bits of a sort key; the next 11 are its rank by travel time
-GROUP = 2**22  # the high bits are its group
+NODE_BITS = 11  # enough for MAX_NODES
+NODE_MASK = 2**NODE_BITS - 1
+# From its high bits to its low, a sort key holds a customer's group (see `heuristic`), its rank by
+# travel time, and its number. The last two take NODE_BITS each.
+GROUP = 2 ** (2 * NODE_BITS)
 
 
 class Windows(NamedTuple):
@@ -50,14 +53,14 @@ class Tsptw(NamedTuple):
     travel: np.ndarray
     opens: np.ndarray
     closes: np.ndarray
-    nearness: np.ndarray  # [city, customer]: the low 22 bits of the sort key
+    nearness: np.ndarray  # [city, customer]: the sort key without its group
     names: np.ndarray  # each node's number in the file
     penalty: Any  # for a late arrival, in the precision of the times
-    edges: np.ndarray  # [a, b]: the shorter way between them, in units, and b in the low bits
+    edges: np.ndarray  # [a, b]: length << NODE_BITS | b, for the shorter of the two directions
     shortest_leg: np.ndarray  # into each node
-    unit: float
+    unit: float  # of the lengths in `edges`
     scale: float  # a typical travel time
-    numbers: np.ndarray  # the other way round from `names`
+    numbers: np.ndarray  # the inverse of `names`
     windows: Windows
     max_depth: int
     max_moves: int
@@ -68,7 +71,8 @@ class Tsptw(NamedTuple):
     def deadline(self, state: State) -> Any:
         """The earliest closing time among the customers left.
 
-        Its own customer, unless late, starts by then and so harms no other: one deadline is enough.
+        `group` needs no second deadline for the customer who has this one. If that customer is on
+        time, its service starts before any other window has closed.
         """
         for word in range(len(state.left)):
             if state.left[word]:
@@ -91,7 +95,7 @@ class Tsptw(NamedTuple):
 
     def best_move(self, state: State, moves: Moves) -> int:
         best = self.best_key(state, self.deadline(state))
-        return best & NODE if best < 3 * GROUP else -1
+        return best & NODE_MASK if best < 3 * GROUP else -1
 
     def moves(self, state: State, moves: Moves) -> int:
         """The customers of the best group, the nearest first."""
@@ -105,7 +109,7 @@ class Tsptw(NamedTuple):
                     count = insert(moves, count, key)
                 left &= left - 1
         for rank in range(count):
-            moves[rank] &= NODE
+            moves[rank] &= NODE_MASK
         return count
 
     def nsearch_legal(self, state: State, moves: Moves) -> int:
@@ -123,17 +127,17 @@ class Tsptw(NamedTuple):
         return count
 
     def nsearch_tie(self, state: State, move: int) -> int:
-        return self.nearness[state.city, move & NODE]
+        return self.nearness[state.city, move & NODE_MASK]
 
     def nsearch_facts(self, state: State) -> tuple[Windows, Van]:
         van = Van(self.names[state.city], state.time, state.cost, int(state.late), self, state)
         return self.windows, van
 
     def nsearch_move(self, state: State, move: int) -> int:
-        return self.names[move & NODE]
+        return self.names[move & NODE_MASK]
 
     def play(self, state: State, move: int) -> None:
-        customer = move & NODE
+        customer = move & NODE_MASK
         leg = self.travel[state.city, customer]
         state.cost += leg
         state.time = max(state.time + leg, self.opens[customer])
@@ -154,7 +158,7 @@ class Tsptw(NamedTuple):
         return -float(self.travel[state.city, move]) / self.scale
 
     def code(self, state: State, move: int, depth: int) -> Integer:
-        return np.int64(state.city) << 11 | move
+        return np.int64(state.city) << NODE_BITS | move
 
     def key(self, state: State) -> Integer:
         key = np.int64(state.city)
@@ -166,22 +170,23 @@ class Tsptw(NamedTuple):
         return float(state.time)
 
     def guide(self, state: State, scratch: Moves) -> float:
-        """The score that the tour can at best still get, were its rest a spanning tree."""
+        """An optimistic score: a minimum spanning tree stands in for the rest of the tour."""
         late, clock, count = float(state.late), float(state.time), 0
         for word in range(len(state.left)):
             left = state.left[word]
             while left:
                 customer = 64 * word + lowest(left)
                 arrival = state.time + self.travel[state.city, customer]
-                clock += self.shortest_leg[customer]  # all that close before it come by then too
+                # This customer and all the more urgent ones must be reached by its deadline.
+                clock += self.shortest_leg[customer]
                 late += max(arrival, clock) > self.closes[customer]
                 scratch[count] = self.edges[0, customer]
                 count += 1
                 left &= left - 1
         first = 1 << 62 if count else self.edges[0, state.city]
         for at in range(count):
-            first = min(first, self.edges[state.city, scratch[at] & NODE])
-        rest = ((first >> 11) + self.spanning_tree(scratch, count)) * self.unit
+            first = min(first, self.edges[state.city, scratch[at] & NODE_MASK])
+        rest = ((first >> NODE_BITS) + self.spanning_tree(scratch, count)) * self.unit
         late += state.time + rest > self.closes[0]
         return -float(state.cost) - rest - float(self.penalty) * late
 
@@ -191,11 +196,12 @@ class Tsptw(NamedTuple):
         while count:
             shortest = 1 << 62
             for at in range(count):
-                links[at] = min(links[at], self.edges[node, links[at] & NODE])
-                shortest = min(shortest, links[at] << 11 | at)
+                links[at] = min(links[at], self.edges[node, links[at] & NODE_MASK])
+                shortest = min(shortest, links[at] << NODE_BITS | at)
             count -= 1
-            length, node = length + (shortest >> 22), shortest >> 11 & NODE
-            links[shortest & NODE] = links[count]
+            edge = shortest >> NODE_BITS
+            length, node = length + (edge >> NODE_BITS), edge & NODE_MASK
+            links[shortest & NODE_MASK] = links[count]
         return length
 
     def report(self, path: Any) -> list[int]:
@@ -213,7 +219,7 @@ def tsptw(network: Network, precision: str = "double", seed: int | None = None) 
     if seed is not None:
         ties = np.random.default_rng(seed).random(travel.shape)
     rank = np.lexsort((ties, travel)).argsort()
-    nearness = (rank << 11 | np.arange(size)).astype(np.int32)
+    nearness = (rank << NODE_BITS | np.arange(size)).astype(np.int32)
 
     words = 1 if size <= 64 else 8 if size <= 512 else -(-MAX_NODES // 64)
     totals = [(name, real) for name in ("cost", "time", "late")]
@@ -224,7 +230,7 @@ def tsptw(network: Network, precision: str = "double", seed: int | None = None) 
     possible = (opens[:, None] + travel <= closes) & ~np.eye(size, dtype=bool)
     legs = np.where(possible, travel, travel.max()).astype(float)
     unit = float(travel.max()) / 2**32 or 1.0
-    edges = (np.minimum(legs, legs.T) / unit).astype(np.int64) << 11 | np.arange(size)
+    edges = (np.minimum(legs, legs.T) / unit).astype(np.int64) << NODE_BITS | np.arange(size)
     for_beams = (real(penalty(network)), edges, legs.min(0), unit, scale)
     times = (network.travel, network.opens, network.closes)
     facts = (names.argsort(), Windows(size, *(np.array(each, real, order="C") for each in times)))

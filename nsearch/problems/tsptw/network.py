@@ -1,4 +1,4 @@
-"""An instance, and the times that every format makes it from."""
+"""The data of an instance, and the reading of times, which all the file formats share."""
 
 import math
 import re

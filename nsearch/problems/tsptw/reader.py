@@ -1,4 +1,4 @@
-"""TSPTW files: which format one has, and the benchmark's."""
+"""Finds out which format a TSPTW file has, and reads it. Also lists the benchmark's files."""
 
 import re
 from pathlib import Path

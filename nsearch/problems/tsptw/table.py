@@ -112,7 +112,7 @@ def take_apart(
 
 
 def solomon_heading(body: list[Row]) -> list[str]:
-    """For a table that has none."""
+    """The heading for a table that has none: the columns of Solomon's format."""
     filled = sorted({at for _, cells in body for at, cell in enumerate(cells) if cell})
     square = [[cells[at] for at in filled if at < len(cells)] for _, cells in body]
     if all(len(cells) == len(body) for cells in square):
@@ -176,7 +176,7 @@ def check_units(top: Line, headings: list[str], times: Times) -> None:
 
 
 def may_be_degrees(points: np.ndarray, windows: np.ndarray) -> bool:
-    """Fractions that huddle far from the origin, and far closer than the windows would suggest."""
+    """Degrees have decimals, and their spread is tiny beside their size and beside the windows."""
     spread, reach = np.ptp(points, axis=0).max(), abs(points).max()
     is_huddle = 0 < spread <= 2 and 10 * spread < reach <= 180
     return bool(is_huddle and (points % 1).any() and windows.max() > 20 * spread)
