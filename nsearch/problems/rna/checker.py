@@ -31,9 +31,8 @@ def check(puzzle: Puzzle, sequence: str, energy: str, unique: bool = False) -> f
     if distance == 0:
         return 1.0
     likeness = 1 - distance / (2 * len(wanted)) if wanted else 1 / (1 + distance)
-    wanted_energy = fold_compound(sequence, energy, RNA.OPTION_EVAL_ONLY).eval_structure(
-        puzzle.target
-    )
+    compound = fold_compound(sequence, energy, RNA.OPTION_EVAL_ONLY)
+    wanted_energy = compound.eval_structure(puzzle.target)
     factor = 1.01 + max(0, round(wanted_energy - lowest, 2))
     return likeness * factor if likeness < 0 else likeness / factor
 

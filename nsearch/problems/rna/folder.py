@@ -87,7 +87,7 @@ def take_in(folder: Folder, letters: State) -> None:
 
 @inlined
 def cache_entry(folder: Folder) -> tuple[int, int]:
-    """A 63-bit hash of the sequence, and its place in the cache, or else a free one."""
+    """A 63-bit hash of the sequence, and its place in the cache. A new one gets a free place."""
     key, words = 1, folder.notes[0].letters.view(np.int64)
     for word in range(folder.strand[0].length + 7 >> 3):
         key = (key ^ int(words[word])) * 0x2545F4914F6CDD1D & 0x7FFFFFFFFFFFFFFF

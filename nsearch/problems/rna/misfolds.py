@@ -1,7 +1,7 @@
 """The latest misfolds of a search. One that beats the target shows that a sequence is no solution.
 
-That takes far less than a fold. Each structure keeps the energy of its loops for the sequence that
-it saw last, so only the loops with a changed base are computed again.
+Trying one is far quicker than a fold. Each structure keeps the energy of its loops for the sequence
+that it saw last, so only the loops with a changed base are computed again.
 """
 
 from typing import Any
@@ -45,7 +45,7 @@ TARGET = MOST  # its place among the structures
 
 @inlined
 def adopt(structure: Structure, strand: Strand) -> None:
-    """Make the structure the one that the strand has."""
+    """Copy the strand's pairs into the structure, and forget the structure's energies."""
     n, start = strand.length, 0
     for at in range(1, n + 1):
         partner = structure.partner[at] = strand.partner[at]
@@ -85,7 +85,7 @@ def energy_in(e: Energies, strand: Strand, m: Misfolds, structure: Structure) ->
 
 @apart
 def energy_of(e: Energies, strand: Strand, m: Misfolds, structure: Structure, loosely: bool) -> int:
-    """`loosely`, a pair that cannot form is left open, and the structure is still possible."""
+    """As `energy_in`. But with `loosely`, a pair that cannot form is just left open."""
     energy = energy_in(e, strand, m, structure)
     if energy == IMPOSSIBLE and loosely:
         bases, partner, energy = pointer(strand.bases, 0), pointer(structure.partner, 0), 0
@@ -122,7 +122,7 @@ def remember(strand: Strand, m: Misfolds, structures: Any) -> None:
 def widest_lead(
     e: Energies, strand: Strand, m: Misfolds, structures: Any, enough: float, loosely: bool
 ) -> float:
-    """By how many kcal/mol a known misfold beats the target, or the first lead over `enough`."""
+    """The most kcal/mol by which a known misfold beats the target. It stops once over `enough`."""
     target, widest = energy_of(e, strand, m, structures[TARGET], False), 0.0
     for rank in range(m.count):
         energy = energy_of(e, strand, m, structures[m.order[rank]], loosely)

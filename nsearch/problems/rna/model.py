@@ -25,7 +25,7 @@ STEP = np.dtype(
         ("width", "i8"),  # how many moves it has
         ("watches", "i8"),  # how many earlier bases the order of those moves depends on
         ("watched", "i8", 3),
-        ("choices", "i8"),  # its first row there. It has one for each value of the watched bases
+        ("choices", "i8"),  # its first row in `Design.choices`: one for each value of those bases
     ]
 )
 CHOICE = np.dtype([("moves", "i8", 6), ("priors", "f8", 6)])

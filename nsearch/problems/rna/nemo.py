@@ -40,7 +40,7 @@ class Slot(NamedTuple):
 
 
 def boosted(weights: Weights, base: str, times: float = 4) -> Weights:
-    """The boost's base comes first, and the others keep their order behind it."""
+    """Add `times` the total weight to one base. The others keep their order."""
     return {**weights, base: weights[base] + times * sum(weights.values())}
 
 
@@ -49,7 +49,7 @@ def fixed(weights: Weights) -> Rule:
 
 
 def slots(target: str) -> list[Slot]:
-    """The pairs from 5' to 3', then the unpaired bases: each mismatch then knows its partner."""
+    """The pairs from 5' to 3', then the unpaired bases, whose weights depend on earlier ones."""
     partner = partners(target)
     loops = [loop_inside(partner, i, j) for i, j in enumerate(partner) if i < j]
     loops.append(loop_inside(partner, -1, len(target)))
@@ -120,9 +120,8 @@ def facing_paired(at: int, facing: int) -> Slot:
 
 def second_of_mismatch(first: str) -> Weights:
     weights = FACING_UNPAIRED[first]
-    return (
-        boosted(weights, COMPLETES_MISMATCH[first], 1) if first in COMPLETES_MISMATCH else weights
-    )
+    second = COMPLETES_MISMATCH.get(first)
+    return boosted(weights, second, 1) if second else weights
 
 
 def internal_loop(i: int, j: int, k: int, m: int) -> list[Slot]:

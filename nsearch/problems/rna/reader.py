@@ -1,4 +1,4 @@
-"""RNA puzzles from files: which format one has, and the benchmark's."""
+"""Finds out which format a file of RNA puzzles has, and reads it. Also reads the benchmark."""
 
 import os
 import re
@@ -21,7 +21,7 @@ OTHER_FORMATS = {
 def find(instance: str, version: int) -> dict[int, Puzzle]:
     """The puzzles of the benchmark, a dot-bracket string or a file. ``:n`` picks the n-th.
 
-    Each is under its number among those that `instance` names, counted from 1.
+    The keys count the puzzles that `instance` names, from 1.
     """
     if os.path.isfile(instance):
         return read(Path(instance), version)

@@ -26,7 +26,7 @@ from nsearch.problems.rna.folding.tables import (
 from nsearch.problems.rna.folding.traceback import trace
 from nsearch.problems.rna.puzzle import MAX_BASES, partners
 
-OVERFLOW = 1  # no lowest energy is above 0, which the open strand has
+OVERFLOW = 1  # it cannot be a lowest energy, since a strand with no pairs has 0
 NUMBERS = bytes.maketrans(b"ACGUTacgut", bytes([1, 2, 3, 4, 4] * 2))
 DOT, OPENING, CLOSING = b".()"
 WORTH_COMPILING = 60  # bases. ViennaRNA folds fewer in a millisecond
@@ -86,7 +86,7 @@ def fold_text(e: Energies, strand: Strand, cells: np.ndarray, bases: Any, struct
 
 
 def get_ready(length: int) -> bool:
-    """Whether a search in Python folds such a strand in compiled code, which is then loaded."""
+    """Load the compiled fold if a strand of this length is worth it. Returns whether it is."""
     return length > WORTH_COMPILING and not numba.config.DISABLE_JIT and bool(kernel_of(in_vectors))
 
 

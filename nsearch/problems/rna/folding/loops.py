@@ -97,7 +97,7 @@ def stems_round(e: Energies, bases: Pointer, partner: Pointer, i: int, claims_fi
     """A junction or the outer loop, with the best choice of claims.
 
     `claims_first` says whether the closing pair takes the base after i. Going round, we keep the
-    lowest energy so far if the latest stem has left the base after it `free`, and if it is `taken`.
+    lowest energy so far for two cases: the base after the latest stem is `free`, or it is `taken`.
     """
     j, end = partner[i], i
     free, taken = (IMPOSSIBLE, 0) if claims_first else (0, IMPOSSIBLE)

@@ -1,7 +1,7 @@
 """Zuker's recurrences: the lowest energy of each span, from those of the spans inside it.
 
-The rows are filled from the last to the first, and only from their first stale cell on. A search
-changes a few bases at a time, so most cells stay as the fold before left them.
+A search changes a few bases at a time, so most cells stay as the fold before left them. The others
+are *stale*. The rows are filled from the last to the first, each from its first stale cell on.
 """
 
 from nsearch.compiling.marks import inlined
@@ -39,8 +39,8 @@ from nsearch.problems.rna.folding.vectors import (
     store,
 )
 
-# An impossible cell plus a real energy must stay above any hairpin. In 16 bits, it does if every
-# real energy is at least the cell for "impossible", negated, plus this.
+# An impossible cell holds `never`. With a real energy added, it must still cost more than any
+# hairpin. So no real energy may be below HEADROOM - never, which is -300 kcal/mol in 16 bits.
 HEADROOM = 2767
 REACH = 14  # the rows below its own on which a cell of `by_size` depends
 
@@ -70,12 +70,12 @@ def largest_loop(t: Tables, i: int, j: int) -> int:
 
 @inlined
 def find_wide_loops(t: Tables, i: int, j: int) -> None:
-    """The best internal loop with two or more unpaired bases a side, but for the outer pair's term.
+    """The best internal loop with two or more unpaired bases a side, without the outer pair's term.
 
     There are 400 such loops, but Lyngsø's recurrence needs only 27 steps. `by_size` keeps the best
-    inner pair for each total of unpaired bases. Either one side has just two, or the loop is one
-    that (i + 1, j - 1) had, with a base more on each side, and no more lopsided. Those two cells
-    have the same i + j, so the one takes over the memory of the other.
+    inner pair for each total of unpaired bases. Either one side has just two, or the loop is one of
+    (i + 1, j - 1) with a base added on each side, which leaves it just as lopsided. Those two cells
+    have the same i + j, so (i, j) reuses the memory of (i + 1, j - 1).
     """
     width, top = lanes(t.closed), t.row[i + 3]
     j = (i + j & -width) - i

@@ -40,7 +40,7 @@ STRAND = np.dtype(
         ("partner", "i2", ROOM),  # its structure, once it is folded
         # The rest is the fold's own.
         ("laid_out", "i8"),  # the length that the tables are for, or 0
-        ("address", "u8"),  # of the cells then. A copy of them may be aligned otherwise
+        ("address", "u8"),  # of the cells when laid out. A copy may be aligned differently
         ("is_wide", "?"),  # whether the cells have 32 bits
         ("folded", "u1", ROOM),  # the sequence that they hold
         ("duos", "u1", ROOM),
@@ -49,7 +49,7 @@ STRAND = np.dtype(
         ("stale_from", "i8", ROOM),  # [i]: the first j whose cell must be filled again
         ("mates", "i2", (5, ROOM)),  # [base]: the positions that can pair with it, then length + 1
         ("mates_before", "i2", (5, ROOM)),  # [base, j]: how many of those are before j
-        ("leaders", "i8", ROOM),  # [i]: how many row i has
+        ("leaders", "i8", ROOM),  # [i]: how many leaders row i has. See `fill_branches`
         ("pending", "i8", ROOM),  # the spans that the traceback has yet to do
     ],
     align=True,
@@ -105,9 +105,8 @@ def stride_of(length: int) -> int:
 @inlined
 def tables_in(strand: Strand, cells: np.ndarray) -> Tables:
     size, stride = triangle(strand.length), stride_of(strand.length)
-    rest = (
-        TRIANGLES * size + (-np.int64(cells.ctypes.data) & 31) // cells.itemsize
-    )  # aligned, for speed
+    padding = (-np.int64(cells.ctypes.data) & 31) // cells.itemsize  # aligns `rest`, for speed
+    rest = TRIANGLES * size + padding
     return Tables(
         pointer(cells, 0),
         pointer(cells, size),
