@@ -117,5 +117,4 @@ def columns(values: dict[str, Any], kind: str, taken: Iterable[str]) -> dict[str
 
 
 def default_of(problem: str, option: str) -> Any:
-    options = problems.module_of(problem).OPTIONS if problem in problems.NAMES else {}
-    return options.get(option, ("default",))[0]
+    return problems.declared(problem, "OPTIONS", {}).get(option, ("default",))[0]

@@ -52,8 +52,8 @@ class Spec:
         problem, instance = self.problem, self.instance
         if self.files:
             return digest(instance, *(datasets.CHECKSUMS[name] for name in self.files))
-        if problem in problems.NAMES and hasattr(module := problems.module_of(problem), "data_of"):
-            return pickled(module.data_of(self.load()))
+        if data_of := problems.declared(problem, "data_of"):
+            return pickled(data_of(self.load()))
         if not problems.is_built_in(problem) and os.path.isfile(str(instance)):
             return hashlib.sha256(Path(instance).read_bytes()).hexdigest()[:16]
         return digest(instance) if isinstance(instance, str | int | None) else pickled(instance)
@@ -183,6 +183,6 @@ def describe(record: Record) -> str:
 
 def benchmark_files(problem: Any, instance: Any) -> list[str]:
     """The public files that the instance comes from, if any."""
-    module = problems.module_of(problem) if problem in problems.NAMES else None
-    is_benchmark = isinstance(instance, str) and instance in getattr(module, "BENCHMARK", ())
-    return module.benchmark_files(instance) if module and is_benchmark else []
+    if isinstance(instance, str) and instance in problems.declared(problem, "BENCHMARK", ()):
+        return problems.module_of(problem).benchmark_files(instance)
+    return []

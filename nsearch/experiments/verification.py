@@ -35,7 +35,7 @@ def records_in(path: Path) -> Iterator[tuple[str, Record]]:
 def can_load(record: Record) -> bool:
     """A record names a user's file or problem, but does not say where it is."""
     problem, name = record["problem"], record["instance"]
-    if problem in problems.NAMES and hasattr(problems.module_of(problem), "BENCHMARK"):
+    if problems.declared(problem, "BENCHMARK"):
         namesake = Spec(problem, name, name, {})  # a user's file may have a benchmark's name
         return bool(namesake.files) and namesake.content == record["content"]
     return problem in problems.NAMES
@@ -80,7 +80,7 @@ def recheck(record: Record) -> None:
         raise SolutionError(f"{texts[1][:40]} does not have the form of a solution") from None
     if not math.isclose(score, float(record["score"]), rel_tol=1e-12):
         raise SolutionError(f"the recorded score is {record['score']}, the checker's {score}")
-    goal = getattr(problems.module_of(record["problem"]), "GOAL", None)
+    goal = problems.declared(record["problem"], "GOAL")
     has_goal = goal is not None and "status" in record  # a peer's answer may have no status
     if has_goal and (score == goal) != (record["status"] == "solved"):
         raise SolutionError(f"the status is {record['status']}, but the score is {score}")
@@ -88,7 +88,7 @@ def recheck(record: Record) -> None:
 
 def check_discrepancies(record: Record) -> None:
     """A solution of LDS(k) leaves the heuristic at most k times."""
-    is_path = record["problem"] in ("snake", "tsptw")  # a square does not show its moves' order
+    is_path = problems.declared(record["problem"], "SHOWS_MOVES")
     is_lds = record["algorithm"] == "lds" and record["level"] is not None
     # A seed reorders ties, so each of thousands of seeded records would need a model of its own.
     if is_path and is_lds and record["seed"] is None:

@@ -6,6 +6,8 @@ Each is a module that declares itself. Besides `OPTIONS` and `load`, it may have
     METHODS           its own, in `nsearch.beyond`. The last is the default
     GOAL              the score of a solution, if it is a decision problem
     BENCHMARK         the names of its public instances, with `benchmark_files(name)`
+    LIBRARY           a package whose version its answers depend on
+    SHOWS_MOVES       True if a solution lists the moves in order, so discrepancies can be counted
     data_of(instance) what makes two instances from files the same
 """
 
@@ -26,6 +28,12 @@ STATED_ONLY_IF_CHANGED = ("heuristic", "propagation", "unique", "distances")
 
 def module_of(problem: str) -> Any:
     return import_module(f"nsearch.problems.{one_of('problem', problem, NAMES).replace('-', '_')}")
+
+
+def declared(problem: Any, name: str, default: Any = None) -> Any:
+    """One of the names above, or the default if the problem lacks it or is a user's."""
+    is_ours = isinstance(problem, str) and problem in NAMES
+    return getattr(module_of(problem), name, default) if is_ours else default
 
 
 def is_built_in(problem: object) -> bool:
@@ -97,7 +105,7 @@ def load(problem: Any, instance: Any = None, **options: Any) -> list[Instance]:
     if instance is None:
         raise InputError(f"{problem} needs an instance")
     heuristic = settled.get("heuristic")
-    if not (is_users(heuristic) or heuristic in getattr(module, "HEURISTICS", ())):
+    if not (is_users(heuristic) or heuristic in declared(problem, "HEURISTICS", ())):
         return module.load(str(instance), **settled)
 
     from nsearch.problems.own import with_heuristic

@@ -72,8 +72,7 @@ def check_parameter(algorithm: str, parameter: inspect.Parameter, value: Any) ->
 def strategies_of(problem: Any) -> tuple[str, ...]:
     """The problem's own methods, the oldest first. Each is in `beyond/PROBLEM/METHOD.py`."""
     name = problem.problem if isinstance(problem, Instance) else problem
-    is_ours = isinstance(name, str) and name in problems.NAMES
-    return getattr(problems.module_of(name), "METHODS", ()) if is_ours else ()
+    return problems.declared(name, "METHODS", ())
 
 
 def default(problem: Any, max_playouts: int | None = None) -> str:

@@ -9,7 +9,7 @@ from datetime import datetime
 import pytest
 from click.testing import CliRunner
 from filelock import FileLock
-from helpers import ROOT, SMALL
+from helpers import ROOT
 
 import nsearch
 from nsearch.cli import main
@@ -20,6 +20,7 @@ from nsearch.experiments.corrections import was_corrected
 from nsearch.experiments.grids import specs
 from nsearch.experiments.runner import checked_runs
 from nsearch.experiments.store import Archive, Store
+from nsearch.problems.tree import tree
 
 # As version 1.0.0 writes it. Every later version must read this line.
 FORMAT_1 = (
@@ -252,5 +253,5 @@ def test_a_run_that_another_has_in_hand_is_made_last_and_keeps_its_row(tmp_path,
 
 
 def test_a_heuristic_has_room_to_sort_when_a_run_is_judged_for_corrections():
-    (spec,) = specs(SMALL, None, "gnrpa", 1, heuristic=lambda problem, state, move: -move)
+    (spec,) = specs(tree(4, 3), None, "gnrpa", 1, heuristic=lambda problem, state, move: -move)
     assert not was_corrected(spec)

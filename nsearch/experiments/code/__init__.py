@@ -23,7 +23,7 @@ class Code:
         self.own = [UsersCode(name) for name in pair if not problems.is_built_in(name)]
         self.own += [UsersCode(heuristic)] if problems.is_users(heuristic) else []
         self.edits = ours.edits(*self.names, *(name for own in self.own for name in own.imports))
-        self.library = version("ViennaRNA") if problem == "rna" else ""
+        self.library = version(name) if (name := problems.declared(problem, "LIBRARY")) else ""
         # To retire the stored runs of a problem or an algorithm, raise its number in versions.json.
         self.corrections = {k: n for k, n in ours.VERSIONS["corrections"].items() if k in pair}
         texts = [own.text for own in self.own]

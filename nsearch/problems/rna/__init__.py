@@ -15,6 +15,7 @@ from nsearch.problems.rna.vienna import mfe
 
 ORDERS = {"nemo": nemo.slots, "plain": plain.slots}
 GOAL = 1.0
+LIBRARY = "ViennaRNA"
 METHODS = ("repair", "learn")
 OPTIONS = {
     "energy": ("turner2004", "turner1999"),

@@ -8,6 +8,7 @@ from nsearch.problems.snake.checker import check
 from nsearch.problems.snake.model import snake
 
 METHODS = ("grow", "anneal")
+SHOWS_MOVES = True
 OPTIONS = {"heuristic": ("fewest_onward",)}
 MAX_DIMENSION = 16
 

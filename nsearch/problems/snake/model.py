@@ -48,7 +48,10 @@ class Body(NamedTuple):
 
 @compiled
 class Snake(NamedTuple):
-    """A word of `state.free` is a cube of dimension 6; the other axes lead to other words."""
+    """`state.free` has a bit for each vertex that the snake may still visit.
+
+    A vertex's low 6 bits give its place in a 64-bit word, and its other bits give the word.
+    """
 
     root: Any
     around: np.ndarray  # [vertex % 64]: its neighbours in its own word

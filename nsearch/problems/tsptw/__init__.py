@@ -17,6 +17,7 @@ from nsearch.problems.tsptw.reader import BENCHMARK, read_nodes
 
 HEURISTICS = {"earliest_deadline": earliest_deadline}
 METHODS = ("polish", "splice")
+SHOWS_MOVES = True
 OPTIONS = {
     "precision": ("double", "single"),
     "heuristic": ("nearest", *HEURISTICS),
