@@ -3,6 +3,7 @@
 import inspect
 import math
 from collections.abc import Callable, Mapping
+from contextlib import nullcontext
 from functools import lru_cache
 from numbers import Integral
 from typing import Any
@@ -47,21 +48,17 @@ class Walker:
 
     def equip(self) -> None:
         """Fill the walk's optional fields. A built-in algorithm gets only those that it uses."""
-
-        def may_use(*members: str) -> bool:
-            return not (is_ours(self.function) and names_of(self.function).isdisjoint(members))
-
-        if may_use("new_weights", "random_playout", "code", "chances"):
+        if may_use(self.function, "new_weights", "random_playout", "code", "chances"):
             from nsearch.engine.policy import new_policy
 
             self.walk = self.walk._replace(policy=new_policy(self.model))
-        if may_use("search"):
+        if may_use(self.function, "search"):
             with self.run.paused():  # the import wakes Numba, which takes half a second
                 from nsearch.engine.inner import Inner
 
             self.inner = Inner(self)
             self.walk = self.walk._replace(inner=self.inner.walk)
-        if may_use("children") and self.runs_compiled:
+        if may_use(self.function, "children") and self.runs_compiled:
             from nsearch.engine.lineage import new_lineage
 
             self.walk = self.walk._replace(lineage=new_lineage(self.walk.branch))
@@ -102,18 +99,18 @@ class Walker:
         bound = signature_of(function).bind(None, level, **parameters)
         bound.apply_defaults()
         _, *values = (tuple(v) if isinstance(v, list) else v for v in bound.arguments.values())
-        arguments = (self.walk, depth, tuple(values))
-        kernel = self.run.kernel(entry_of(function), *arguments, allocates=True)
-        with lent_generator(self.run.random):
-            return kernel(*arguments)
+        # Lending the generator takes 0.1 ms, which a thread would pay for each sub-search.
+        may_draw = may_use(function, "random") or not is_ours(type(self.model))
+        with lent_generator(self.run.random) if may_draw else nullcontext():
+            return self.call(entry_of(function), depth, tuple(values), allocates=True)
 
-    def call(self, step: Any, *arguments: Any) -> Any:
+    def call(self, step: Any, *arguments: Any, allocates: bool = False) -> Any:
         """Call a function of the walk from Python. On a compiled problem it is a kernel."""
         if not self.has_kernels:
             return step(self.walk, *arguments)
         key = (step, form_of(arguments))  # without the walk's form, which is slow to take
         if key not in self.kernels:
-            self.kernels[key] = self.run.kernel(step, self.walk, *arguments)
+            self.kernels[key] = self.run.kernel(step, self.walk, *arguments, allocates=allocates)
         return self.kernels[key](self.walk, *arguments)
 
     def answer(self, request: Any, *arguments: Any) -> float:
@@ -144,8 +141,9 @@ class Walker:
 
 
 @lru_cache(maxsize=64)
-def names_of(function: Callable[..., Any]) -> set[str]:
-    return CodeHash(function).names
+def may_use(function: Callable[..., Any], *members: str) -> bool:
+    """Whether an algorithm may use one of these members of `Node`. A user's always may."""
+    return not (is_ours(function) and CodeHash(function).names.isdisjoint(members))
 
 
 @lru_cache(maxsize=64)
