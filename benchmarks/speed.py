@@ -9,6 +9,7 @@ alternate, since a machine's speed drifts.
 
 import os
 import sys
+import time
 from collections.abc import Callable
 from functools import partial
 from statistics import median
@@ -31,9 +32,11 @@ Pairs = list[tuple[nsearch.Result, nsearch.Result]]
 
 
 def solve(*arguments: Any, cpu_time: bool = True, **settings: Any) -> nsearch.Result:
+    began = time.process_time()
     result = nsearch.solve(*arguments, cpu_time=cpu_time, progress=False, **settings)
     named = (f"{name}={getattr(value, '__name__', value)}" for name, value in settings.items())
     row = {name: getattr(result, name) for name in ("problem", "instance", "algorithm", "level")}
+    row["cpu_seconds"] = time.process_time() - began  # of the whole call, on all its threads
     row["settings"] = " ".join(each for each in named if not each.startswith("level="))
     TIMES.append(row | {name: getattr(result, name) for name in ("playouts", "steps", "seconds")})
     return result
@@ -127,8 +130,13 @@ def threads() -> Table:
         pairs = alternate(search, partial(search, threads=CORES), 3)
         found = ratios(pairs, lambda result: 1 / result.seconds)
         name = f"{problem} {instance} {look.name(algorithm, level)}"
-        rows.append([name, f"{median(one.seconds for one, _ in pairs):.2g}", *found])
+        shared = TIMES[-2 * len(pairs) :][1::2]
+        busy = median(run["cpu_seconds"] / run["seconds"] for run in shared)
+        extra = median(many.steps / one.steps - 1 for one, many in pairs)
+        seconds = median(one.seconds for one, _ in pairs)
+        rows.append([name, f"{seconds:.2g}", *found, f"{busy:.2f}", f"{extra:.0%}"])
     header = ["", "Seconds on 1 thread", f"Speed-up on {CORES}", "Range"]
+    header += ["Cores busy", "Extra steps"]
     return Table("Threads.", header, rows)
 
 
