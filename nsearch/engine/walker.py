@@ -140,10 +140,14 @@ class Walker:
         search.tally.length, search.tally.in_common = len(path), 0
 
 
-@lru_cache(maxsize=64)
 def may_use(function: Callable[..., Any], *members: str) -> bool:
     """Whether an algorithm may use one of these members of `Node`. A user's always may."""
-    return not (is_ours(function) and CodeHash(function).names.isdisjoint(members))
+    return not (is_ours(function) and names_of(function).isdisjoint(members))
+
+
+@lru_cache(maxsize=64)
+def names_of(function: Callable[..., Any]) -> set[str]:
+    return CodeHash(function).names
 
 
 @lru_cache(maxsize=64)

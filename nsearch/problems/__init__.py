@@ -56,7 +56,7 @@ def takes(problem: Any, name: str, even_unnamed: bool = False) -> bool:
 
 def check_arguments(function: Any, problem: Any, options: dict[str, Any]) -> None:
     """Refuse a name that is no option of a built-in problem. It may be a misspelt argument."""
-    if is_built_in(problem):
+    if options and is_built_in(problem):
         arguments = [name for name in inspect.signature(function).parameters if name != "options"]
         for name in options:
             one_of(f"argument for {problem}:", name, [*module_of(problem).OPTIONS, *arguments])

@@ -129,8 +129,8 @@ class Descent:
                     answer = method(*arguments)
                 except IndexError as error:
                     raise self.fault(f"`{name}` uses an index out of bounds ({error})") from error
-                is_nan = isinstance(answer, Real) and math.isnan(answer)
-                if is_nan and name in ("prior", "resource"):  # a guide may be
+                must_be_a_number = name in ("prior", "resource")  # a guide may be NaN
+                if must_be_a_number and isinstance(answer, Real) and math.isnan(answer):
                     raise self.fault(f"the `{name}` is NaN")
 
     def score(self, state: Any) -> float:

@@ -4,6 +4,7 @@ import math
 import random
 import threading
 import time
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -219,3 +220,22 @@ def test_parameters_are_swept_and_are_part_of_a_records_identity(tmp_path):
     assert len(list(tmp_path.glob("*/*.json"))) == 4
     with pytest.raises(nsearch.InputError, match="did you mean 'iterations'"):
         nsearch.grid(Bits, 6, ["gnrpa", "lds"], 1, parameters={"iteration": 3})
+
+
+def test_an_algorithm_need_not_be_hashable():
+    @dataclass
+    class Nested:
+        name: str
+
+        def __call__(self, root, level):
+            return root.search(self.name, level)
+
+    assert nsearch.solve(Bits(), None, Nested("ns"), 1).score == 6
+
+
+def test_check_problem_takes_a_key_that_no_float_can_hold():
+    class Board(Bits):
+        def key(self, state):
+            return 1 << 2000 + state[1]
+
+    assert nsearch.check_problem(Board()).startswith("No mistake")
